@@ -99,7 +99,7 @@ def level_of(link, decibels):
 def deepest_in_reach(code, link, budget, run):
     """In dB: the last level at which a fifth of the budget shows a tenth of the errors."""
     decibels, step, limits = 0.0, 1.0, {"min_errors": ERRORS // 5, "max_frames": int(budget / 5 / code.ones)}
-    while step > 0.1:
+    while step > 0.1 and decibels < 10:  # a low clip can leave a floor that never falls
         (point,) = qcldpc.sweep(code, **level_of(link, decibels + step), **link, **limits, seed=1, **run)
         if point.frame_errors < ERRORS // 10:
             step /= 2
