@@ -1,14 +1,16 @@
-"""Frames per CPU second on three workloads, beside other decoders, from one interleaved run.
+"""The speed of one core, beside other decoders, from one interleaved run.
 
-python benchmarks/decoding.py --matrices FOLDER [--outside "SETTING:NAME=COMMAND"]...
+python benchmarks/decoding.py --matrices FOLDER [--outside "ROWS:NAME=COMMAND"]... [--only ROWS]
 
-SETTING is the decoder of ours to compare with: sum-product, min-sum or fixed. In COMMAND, {alist}, {sigma}
-and {seconds} stand for the code's file, the noise's standard deviation and the time to run. It must send
-the zero word, with 100 iterations and early stop, and print its frames, frame errors and CPU seconds.
+ROWS is a regular expression for the rows' names, such as "sum-product W" or "8-bit DVB". In COMMAND, {alist},
+{n}, {sigma} and {seconds} stand for the code's file, the bits sent, the noise's standard deviation and the time
+to run. It must send the zero word, with that row's iterations, and print its frames, frame errors and CPU
+seconds.
 """
 
 import argparse
 import math
+import re
 import shlex
 import statistics
 import subprocess
@@ -25,10 +27,21 @@ import numpy as np
 import qcldpc
 from qcldpc import Code, Decoder
 
+LAYERED = {"rule": "min-sum", "schedule": "layered"}
+BYTES = LAYERED | {"bits": 6, "posterior_bits": 8}
+#: On the short codes, with 100 iterations and early stop.
 OURS = {
     "sum-product": Decoder(),
-    "min-sum": Decoder(rule="min-sum", schedule="layered", scale=0.75),
-    "fixed": Decoder(rule="min-sum", schedule="layered", scale=0.75, bits=6),
+    "min-sum": Decoder(**LAYERED, scale=0.75),
+    "scaled 8-bit": Decoder(**BYTES, scale=0.75),
+    "offset 8-bit": Decoder(**BYTES, offset=0.5),
+}
+FULL_RUN = Decoder(**BYTES, offset=0.5, iterations=20, early_stop=False)
+LONG = {
+    "DVB-S2 64,800": "dvbs2-64800-32400",
+    "DVB-S2 16,200": "dvbs2-16200-7200",
+    "5G graph 1": "nr-25344-8448",
+    "5G graph 2": "nr-2600-520",
 }
 Measure = Callable[[Code, float, float], tuple[float, ...]]
 
@@ -43,7 +56,7 @@ def ours(decoder: Decoder, code: Code, ebn0: float, seconds: float) -> tuple[flo
     (point,) = qcldpc.sweep(
         code, ebn0, decoder=decoder, min_errors=10**9, time_limit=seconds, seed=seed, workers=1
     )
-    return point.frames, point.frame_errors, time.process_time() - started
+    return point.frames, point.frame_errors, time.process_time() - started, point.mean_iterations
 
 
 @numba.njit
@@ -101,10 +114,27 @@ def outside(command: str, code: Code, ebn0: float, seconds: float) -> tuple[floa
     with tempfile.TemporaryDirectory() as folder:
         qcldpc.save_code(code, alist := Path(folder, "code.alist"))
         words = [
-            word.format(alist=alist, sigma=sigma(code, ebn0), seconds=seconds)
+            word.format(alist=alist, n=code.sent, sigma=sigma(code, ebn0), seconds=seconds)
             for word in shlex.split(command)
         ]
         return tuple(map(float, subprocess.check_output(words).split()[-3:]))
+
+
+def rows(matrices: Path) -> dict[str, tuple[Code, float, Decoder]]:
+    short = {"W1": ("tanner-155", 5), "W2": ("girth-conditions/example14-N347", 3)}
+    if (wimax := matrices / "wimax_576_288.alist").exists():
+        short["W3"] = wimax, 3.5
+    else:
+        print(f"W3 is left out: there is no {wimax}")
+    found = {
+        f"{setting} {name}": (qcldpc.load_code(source), ebn0, decoder)
+        for setting, decoder in OURS.items()
+        for name, (source, ebn0) in short.items()
+    }
+    regular = qcldpc.construct_code(rows=3, cols=6, lifting=10_800, girth=8).code
+    found["sum-product (3,6) 64,800"] = regular, 2, Decoder()
+    found["sum-product DVB-S2 64,800"] = qcldpc.load_code(LONG["DVB-S2 64,800"]), 2, Decoder()
+    return found | {f"20 x 8-bit {name}": (qcldpc.load_code(code), 2, FULL_RUN) for name, code in LONG.items()}
 
 
 def main() -> None:
@@ -112,50 +142,41 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--matrices", type=Path, default=Path("../shared/matrices"))
-    parser.add_argument("--outside", action="append", default=[], metavar="SETTING:NAME=COMMAND")
+    parser.add_argument("--outside", action="append", default=[], metavar="ROWS:NAME=COMMAND")
+    parser.add_argument("--only", default="", metavar="ROWS")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=2)
     options = parser.parse_args()
-    workloads = {"W1": ("tanner-155", 5), "W2": ("girth-conditions/example14-N347", 3)}
-    if (wimax := options.matrices / "wimax_576_288.alist").exists():
-        workloads["W3"] = wimax, 3.5
-    else:
-        print(f"W3 is left out: there is no {wimax}")
-    decoders: dict[tuple[str, str], Measure] = {
-        (key, "qcldpc"): partial(ours, each) for key, each in OURS.items()
-    }
-    decoders |= {("sum-product", "scalar numba"): scalar, ("sum-product", "pyldpc"): pyldpc_decoder}
+    peers: list[tuple[str, str, Measure]] = [
+        ("sum-product W", "scalar numba", scalar),
+        ("sum-product W", "pyldpc", pyldpc_decoder),
+    ]
     for entry in options.outside:
         label, command = entry.split("=", 1)
-        setting, name = label.split(":", 1)
-        decoders[setting, name] = partial(outside, command)
+        peers.append((*label.split(":", 1), partial(outside, command)))
+    chosen = {row: each for row, each in rows(options.matrices).items() if re.search(options.only, row)}
+    runs: dict[str, dict[str, list[tuple[float, ...]]]] = {row: {} for row in chosen}
+    for turn in range(options.rounds + 1):  # the first compiles
+        for row, (code, ebn0, decoder) in chosen.items():
+            others = {name: measure for pattern, name, measure in peers if re.search(pattern, row)}
+            for name, measure in ({"qcldpc": partial(ours, decoder)} | others).items():
+                result = measure(code, ebn0, options.seconds if turn else 0.01)
+                runs[row].setdefault(name, []).extend([result] if turn else [])
 
-    runs: dict[tuple[str, tuple[str, str]], list[tuple[float, ...]]] = {}
-    for workload, (source, ebn0) in workloads.items():
-        code = qcldpc.load_code(source)
-        for turn in range(options.rounds + 1):  # the first compiles
-            for key in sorted(decoders):
-                result = decoders[key](code, ebn0, options.seconds if turn else 0.01)
-                runs.setdefault((workload, key), []).extend([result] if turn else [])
-
-    def rate(workload: str, key: tuple[str, str]) -> float:
-        return statistics.median(frames / seconds for frames, _, seconds in runs[workload, key])
-
-    print(
-        "| Setting | Decoder | "
-        + " | ".join(workloads)
-        + " | Errors |\n"
-        + "|---" * (3 + len(workloads))
-        + "|"
-    )
-    for key in sorted(decoders, key=lambda key: list(OURS).index(key[0])):
-        cells = [f"{rate(each, key):,.0f}" for each in workloads]
-        if key[1] != "qcldpc":
-            ratios = (rate(each, (key[0], "qcldpc")) / rate(each, key) for each in workloads)
-            pairs = zip(cells, ratios, strict=True)
-            cells = ["raises" if math.isnan(ratio) else f"{cell} ({ratio:,.1f}x)" for cell, ratio in pairs]
-        frames, errors, _ = np.nansum([run for each in workloads for run in runs[each, key]], axis=0)
-        print(f"| {' | '.join([*key, *cells])} | {errors:,.0f} in {frames:,.0f} |")
+    print("| Row | Frames/s | Mb/s | ns per edge | Others: Mb/s (how many times slower) | FERs |")
+    print("|---|--:|--:|--:|---|---|")
+    for row, (code, _, _) in chosen.items():
+        rates = {name: [run[0] / run[2] for run in each] for name, each in runs[row].items()}
+        own = rates.pop("qcldpc")
+        rate, iterations = statistics.median(own), statistics.mean(run[3] for run in runs[row]["qcldpc"])
+        others = "; ".join(
+            f"{name} {statistics.median(theirs) * code.k / 1e6:.3g} ({np.median(np.divide(own, theirs)):,.1f})"
+            for name, theirs in rates.items()
+        )
+        totals = (np.sum(each, axis=0) for each in runs[row].values())
+        fers = ", ".join(f"{total[1] / total[0]:.1e}" for total in totals)
+        cost = 1e9 / (rate * iterations * code.ones)
+        print(f"| {row} | {rate:,.0f} | {rate * code.k / 1e6:.3g} | {cost:.2f} | {others} | {fers} |")
 
 
 if __name__ == "__main__":

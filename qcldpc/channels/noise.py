@@ -5,12 +5,14 @@ Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) encrypts the counter (positi
 """
 
 import hashlib
+from typing import Any
 
 import numpy as np
 
-from qcldpc.lanes import Lanes, aligned_zeros, as_float32, as_int32, fma, rows, splat, sqrt, to_float32
+from qcldpc.lanes import Pointer, aligned_zeros, as_float32, as_int32, flip, fma, rows, splat, sqrt, to_float32
 from qcldpc.lanes.elementary import cos_sin_pi, log
 from qcldpc.lanes.kernels import inline, kernel
+from qcldpc.lanes.memory import local_rows
 
 _LOW = 0xFFFFFFFF
 _SAMPLES_PER_CALL = 32
@@ -29,27 +31,33 @@ def frame_buffer(frames: int, n: int) -> np.ndarray:
 
 
 @inline
-def _philox(key: int, c0: Lanes, c1: Lanes, c2: Lanes, c3: Lanes) -> tuple[Lanes, Lanes]:
-    """The four words sit in the low halves of uint64 lanes. Returns words (0, 2) and (1, 3), interleaved."""
-    k0, k1 = key & _LOW, key >> 32
-    for _ in range(10):
-        p0, p1 = (c0 & _LOW) * 0xD2511F53, (c2 & _LOW) * 0xCD9E8D57
-        c0, c1, c2, c3 = (p1 >> 32) ^ (c1 ^ k0), p1, (p0 >> 32) ^ (c3 ^ k1), p0
-        k0, k1 = k0 + 0x9E3779B9, k1 + 0xBB67AE85
-    return as_int32((c0 & _LOW) | (c2 << 32)), as_int32((c1 & _LOW) | (c3 << 32))
+def _round(counter: Any, keys: Pointer, number: int) -> Any:
+    """The four words sit in the low halves of uint64 lanes."""
+    c0, c1, c2, c3 = counter
+    p0, p1 = (c0 & _LOW) * 0xD2511F53, (c2 & _LOW) * 0xCD9E8D57
+    return (p1 >> 32) ^ (c1 ^ keys[2 * number]), p1, (p0 >> 32) ^ (c3 ^ keys[2 * number + 1]), p0
 
 
 @kernel
 def _fill_words(out: np.ndarray, positions: np.ndarray, key: int, stream: int, first: int) -> None:
+    """Each call writes words (0, 2) of its positions, interleaved, and then words (1, 3)."""
     target, position = rows(out), rows(positions)[0]
-    calls = out.shape[1] // _SAMPLES_PER_CALL
+    keys, calls = local_rows(position, 20), out.shape[1] // _SAMPLES_PER_CALL
+    for number in range(10):
+        keys[2 * number] = splat(position, (key & _LOW) + number * 0x9E3779B9)
+        keys[2 * number + 1] = splat(position, (key >> 32) + number * 0xBB67AE85)
     for row in range(out.shape[0]):
         frame = first + row
         c1, c2, c3 = splat(position, stream), splat(position, frame & _LOW), splat(position, frame >> 32)
         for call in range(calls):
-            a, b = _philox(key, position + 8 * call, c1, c2, c3)
+            counter = position + 8 * call, c1, c2, c3
+            for number in range(5):  # LLVM unrolls five rounds, but not ten
+                counter = _round(counter, keys, number)
+            for number in range(5, 10):
+                counter = _round(counter, keys, number)
             at = 2 * (row * calls + call)
-            target[at], target[at + 1] = as_float32(a), as_float32(b)
+            target[at] = as_float32((counter[0] & _LOW) | (counter[2] << 32))
+            target[at + 1] = as_float32((counter[1] & _LOW) | (counter[3] << 32))
 
 
 @kernel
@@ -59,11 +67,8 @@ def _box_muller(out: np.ndarray, mean: float, deviation: float) -> None:
     for at in range(0, 2 * out.size // _SAMPLES_PER_CALL, 2):
         a, b = as_int32(target[at]), as_int32(target[at + 1])
         fine = fma(to_float32(b & 511), 2.0**-40, 2.0**-41)
-        target[at] = log(fma(to_float32(a & 0x7FFFFFFF), 2.0**-31, fine)) * (-2 * deviation * deviation)
-        target[at + 1] = as_float32((b & -512) | ((a >> 31) & 1))
-    for at in range(0, 2 * out.size // _SAMPLES_PER_CALL, 2):
-        b = as_int32(target[at + 1])
-        radius = sqrt(target[at]) ^ (b << 31)
+        square = log(fma(to_float32(a & 0x7FFFFFFF), 2.0**-31, fine)) * (-2 * deviation * deviation)
+        radius = flip(sqrt(square), a)
         cos, sin = cos_sin_pi(fma(to_float32(b >> 9), 2.0**-23, 2.0**-24))
         target[at], target[at + 1] = fma(radius, cos, mean), fma(radius, sin, mean)
 

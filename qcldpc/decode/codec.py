@@ -10,12 +10,12 @@ from qcldpc.codes.catalogue.ccsds import c2_subcode
 from qcldpc.codes.code import Code
 from qcldpc.codes.files import load_code
 from qcldpc.codes.gf2.encoder import Encoder
-from qcldpc.decode.engine import Engine
-from qcldpc.decode.graph import decoding_graph
+from qcldpc.decode.engine import Engine, Graphs
 from qcldpc.decode.llrs import checked_llrs, decode_frames
 from qcldpc.decode.rules.rule import CERTAIN
 from qcldpc.decode.settings import Decoder
 from qcldpc.errors import InputError, require_integer
+from qcldpc.lanes import MOST_LANES
 
 
 class Received(NamedTuple):
@@ -49,6 +49,7 @@ class Codec:
             encoded = Code.from_matrix(matrix, shortened=self.code.shortened)
         self._encoder = Encoder(encoded)
         self.k = self._encoder.k
+        self._last: tuple[int, Engine] | None = None
 
     def encode(self, messages: Any) -> np.ndarray:
         """The uint8 bits in the order sent, for 0/1 messages of shape (k,) or (frames, k)."""
@@ -62,9 +63,8 @@ class Codec:
         """
         values = checked_llrs(llrs, self.code.sent)
         frames = values.reshape(-1, self.code.sent).astype(np.float64).clip(-CERTAIN, CERTAIN) @ self._adder
-        results = decode_frames(
-            self.code, self._engine, frames, self.seed, require_integer("first", first, 0)
-        )
+        engine = self._engine(min(len(frames), MOST_LANES))
+        results = decode_frames(self.code, engine, frames, self.seed, require_integer("first", first, 0))
         batch = values.shape[:-1]
         return Received(
             results.words[:, self._encoder.information].reshape(*batch, self.k),
@@ -72,9 +72,14 @@ class Codec:
             results.converged.reshape(batch)[()],
         )
 
+    def _engine(self, frames: int) -> Engine:
+        if self._last is None or self._last[0] != frames:
+            self._last = frames, Engine(self._graphs, self.decoder, frames=frames)
+        return self._last[1]
+
     @cached_property
-    def _engine(self) -> Engine:
-        return Engine(decoding_graph(self.code), self.decoder)
+    def _graphs(self) -> Graphs:
+        return Graphs(self.code)
 
     @cached_property
     def _adder(self) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""Hard decisions and syndromes for all lanes at once, as one word of bits per variable."""
+"""Hard decisions and syndromes for frames side by side, as one word of bits per variable."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from qcldpc.decode.graph import DecoderGraph, span
 from qcldpc.decode.rules.rule import decide
-from qcldpc.lanes import Lanes, Pointer, negative_lanes, zero_lanes
+from qcldpc.lanes import Pointer, negative_lanes, zero_lanes
 from qcldpc.lanes.kernels import inline
 
 
@@ -20,19 +20,45 @@ def scramble(value: int) -> int:
 
 
 @inline
-def hard_decision(rule: Any, posterior: Lanes, variable: int, coins: Pointer) -> int:
-    """The lanes in which the bit is 1.
+def toss(variable: int, first_key: Any, second_key: Any) -> Any:
+    """The coin for a posterior of zero is bit 15 of this multiplicative hash, under a frame's two keys."""
+    salt = scramble(variable + 1)
+    return (first_key * (salt | 1)) ^ (second_key * ((salt >> 16) | 1))
 
-    A posterior of zero takes a coin that is fixed for the frame and the variable: the top bit of a
-    multiplicative hash of the variable under the frame's two keys in `coins`.
+
+@inline
+def hard_decisions(
+    rule: Any, n: int, posteriors: Pointer, coins: Pointer, lanes: int, words: Pointer, tied: Pointer
+) -> int:
+    """Write each variable's lanes whose bit is 1, rightly for `lanes`. Returns the lanes that hold any 1.
+
+    Ties are frequent in fixed point and cannot be predicted, so they are listed in `tied` without a branch.
     """
-    lean = decide(rule, posterior)
-    ones, ties = negative_lanes(lean), zero_lanes(lean)
-    if ties:
-        salt = scramble(variable + 1)
-        tossed = negative_lanes((coins[0] * (salt | 1)) ^ (coins[1] * ((salt >> 16) | 1)))
-        ones = (ones & ~ties) | (tossed & ties)
-    return ones
+    nonzero = count = 0
+    for variable in range(n):
+        lean = decide(rule, posteriors[variable])
+        ties = zero_lanes(lean) & lanes
+        words[variable] = ones = negative_lanes(lean) & ~ties
+        nonzero |= ones
+        tied[count] = variable
+        count += ties != 0
+    for at in range(count):
+        variable = np.int64(tied[at])
+        ties = zero_lanes(decide(rule, posteriors[variable]))
+        ones = negative_lanes(toss(variable, coins[0], coins[1])) & ties
+        words[variable] |= ones
+        nonzero |= ones
+    return nonzero
+
+
+@inline
+def parity(graph: DecoderGraph, words: Pointer, check: int) -> int:
+    """The lanes that fail the check."""
+    odd = 0
+    start, stop = span(graph.check_starts, check)
+    for edge in range(start, stop):
+        odd ^= words[graph.variables[edge]]
+    return odd
 
 
 @inline
@@ -42,9 +68,5 @@ def failing_lanes(graph: DecoderGraph, words: Pointer, lanes: int) -> int:
     for check in range(graph.m):
         if failing == lanes:
             break
-        parity = 0
-        start, stop = span(graph.check_starts, check)
-        for edge in range(start, stop):
-            parity ^= words[graph.variables[edge]]
-        failing |= parity & lanes
+        failing |= parity(graph, words, check) & lanes
     return failing

@@ -9,8 +9,8 @@ import numpy as np
 from qcldpc.channels.noise import derive_key, frame_buffer
 from qcldpc.codes.code import Code
 from qcldpc.codes.files import load_code
-from qcldpc.decode.engine import Engine, Results, block_frames
-from qcldpc.decode.graph import decoding_graph
+from qcldpc.decode.engine import Engine, Graphs, block_frames
+from qcldpc.decode.results import Results
 from qcldpc.decode.rules.rule import CERTAIN
 from qcldpc.decode.settings import Decoder
 from qcldpc.errors import InputError, require_integer
@@ -43,7 +43,8 @@ def decode_llrs(code: Any, llrs: Any, *, decoder: Decoder | None = None, seed: i
     code, decoder = load_code(code), decoder or Decoder()
     values = checked_llrs(llrs, code.n)
     frames = values.reshape(-1, code.n)
-    results = decode_frames(code, Engine(decoding_graph(code), decoder), frames, seed, posteriors=True)
+    engine = Engine(Graphs(code), decoder, frames=len(frames))
+    results = decode_frames(code, engine, frames, seed, posteriors=True)
     batch = values.shape[:-1]
     return Decoded(
         results.words.reshape(values.shape),

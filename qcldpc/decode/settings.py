@@ -20,8 +20,8 @@ class Decoder(Settings):
     `rule` is "sum-product", "min-sum", "min-star", "self-corrected" or "gallager-b", and `schedule`
     "flooding" or "layered". `clip` bounds the LLRs from variable to check. A min-sum check, self-corrected
     or not, sends max(scale * minimum - offset, 0). With `bits`, those two and min-star run in fixed point:
-    channel values and messages are whole multiples of `step`, in that many bits. Without `early_stop`, every
-    frame runs all `iterations`.
+    channel values and messages are whole multiples of `step`, in that many bits, and posteriors saturate at
+    `posterior_bits`. Without `early_stop`, every frame runs all `iterations`.
     """
 
     rule: str = setting(
@@ -86,6 +86,16 @@ class Decoder(Settings):
     early_stop: bool = setting(
         True, "End a frame once it satisfies every check.", label="no early stop", default_label="early stop"
     )
+    posterior_bits: int = setting(
+        16,
+        "Fixed point: the word length at which a posterior saturates.",
+        low=2,
+        high=16,
+        metavar="P",
+        conditional=True,
+        label="{}-bit posteriors",
+        default_label="16-bit posteriors",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -100,7 +110,11 @@ class Decoder(Settings):
             if each.conditional and each.name not in rule.uses and getattr(self, each.name) != each.default:
                 users = ", ".join(name for name in RULES if each.name in RULES[name].uses)
                 raise InputError(f"{each.option} belongs to {users}, not to {self.rule}")
+        if self.bits is None and self.posterior_bits != Decoder.posterior_bits:
+            raise InputError("posterior-bits is for fixed point, so it needs bits")
         if self.bits is not None:
+            if self.posterior_bits < self.bits:
+                raise InputError(f"{self.posterior_bits}-bit posteriors cannot hold {self.bits}-bit values")
             self._settle_quantiser(self.step or 2.0 ** -((self.bits - 3) // 2))
 
     def _settle_quantiser(self, step: float) -> None:

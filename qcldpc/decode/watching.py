@@ -1,22 +1,27 @@
-"""What the engine can note of a frame on its way, for the estimators of floors."""
+"""What can be noted of frames side by side on their way, for the estimators of floors."""
 
 from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from qcldpc.decode.graph import DecoderGraph, span
-from qcldpc.lanes import minimum
+from qcldpc.decode.decisions import parity
+from qcldpc.decode.graph import DecoderGraph
+from qcldpc.lanes import if_negative, items, minimum, negative_lanes, rows, saturating_subtract, splat, spread
 from qcldpc.lanes.kernels import inline
+
+#: Unsatisfied checks are counted up to here.
+MOST_UNSATISFIED = 2**15 - 1
 
 
 @inline
-def watch_lowest(n: int, memory: Any, state: Any, lanes: Any, moved: int, out: np.ndarray) -> None:
+def watch_lowest(n: int, state: Any, lanes: Any, moved: int, out: np.ndarray) -> None:
     """Note each frame's lowest posterior after this iteration."""
-    lowest = memory.posteriors[0]
-    for variable in range(1, n):
-        lowest = minimum(lowest, memory.posteriors[variable])
-    memory.scratch[0] = lowest
+    posteriors = rows(state.posteriors)
+    lowest = other = posteriors[n - 1]
+    for variable in range(1, n, 2):  # two chains, so that neither waits
+        lowest, other = minimum(lowest, posteriors[variable - 1]), minimum(other, posteriors[variable])
+    rows(state.scratch)[0] = minimum(lowest, other)
     while moved:
         lane = trailing_zeros(moved)
         out[lanes.frames[lane], lanes.iterations[lane]] = state.scratch[0, lane]
@@ -24,25 +29,18 @@ def watch_lowest(n: int, memory: Any, state: Any, lanes: Any, moved: int, out: n
 
 
 @inline
-def watch_closest(graph: DecoderGraph, memory: Any, lanes: Any, moved: int, nonzero: int) -> None:
-    """Keep each lane's nonzero word with the fewest unsatisfied checks, in `lanes.closest`."""
-    now, fewest = lanes.unsatisfied[0], lanes.unsatisfied[1]
-    for lane in range(len(now)):
-        now[lane] = 0
-    for check in range(graph.m):
-        parity = 0
-        start, stop = span(graph.check_starts, check)
-        for edge in range(start, stop):
-            parity ^= memory.words[graph.variables[edge]]
-        parity &= moved
-        while parity:
-            now[trailing_zeros(parity)] += 1
-            parity &= parity - 1
-    closer = 0
-    for lane in range(len(now)):
-        first = lanes.iterations[lane] == 0
-        if (moved >> lane) & 1 and (first or ((nonzero >> lane) & 1 and now[lane] <= fewest[lane])):
-            fewest[lane] = graph.m if first else now[lane]
-            closer |= 1 << lane
+def watch_closest(graph: DecoderGraph, lanes: Any, fresh: int, nonzero: int) -> None:
+    """Keep each lane's word with the fewest unsatisfied checks, in `lanes.closest`.
+
+    A frame's first word stands until it has another. After that only those in `nonzero` count.
+    """
+    words, closest, fewest = items(lanes.words), items(lanes.closest), rows(lanes.fewest)
+    now, closer = splat(fewest[0], MOST_UNSATISFIED), fresh
+    if not fresh:
+        now = splat(now, 0)
+        for check in range(graph.m if nonzero else 0):
+            now = saturating_subtract(now, spread(now, parity(graph, words, check)))
+        closer = nonzero & ~negative_lanes(fewest[0] - now)
+    fewest[0] = if_negative(spread(now, closer), now, fewest[0])
     for variable in range(graph.n if closer else 0):
-        lanes.closest[variable] = (lanes.closest[variable] & ~closer) | (memory.words[variable] & closer)
+        closest[variable] = (closest[variable] & ~closer) | (words[variable] & closer)

@@ -20,8 +20,8 @@ from qcldpc.channels.order import add_by_column
 from qcldpc.codes.code import Code
 from qcldpc.codes.files import load_code
 from qcldpc.codes.gf2.encoder import Encoder
-from qcldpc.decode.engine import Engine, Results, block_frames
-from qcldpc.decode.graph import decoding_graph
+from qcldpc.decode.engine import Engine, Graphs, block_frames
+from qcldpc.decode.results import Results
 from qcldpc.decode.settings import Decoder
 from qcldpc.errors import InputError, require_choice
 from qcldpc.experiments.curve import Curve, name_apart
@@ -50,7 +50,7 @@ class Link:
             require_choice("the channel", transmission.channel, CHANNELS)
             self.channel = open_channel(transmission.channel, transmission.modulation)
         self.curve = Curve(code, decoder, transmission)
-        self.graph = decoding_graph(code)
+        self.graphs = Graphs(code)
         self.encoder = Encoder(code) if transmission.codewords == "random" else None
         self.counted = np.zeros(code.n, np.uint8)
         if transmission.count == "info":
@@ -65,7 +65,7 @@ class Link:
         return self.curve.code
 
     def engine(self, decoder: Decoder | None = None) -> Engine:
-        return Engine(self.graph, decoder or self.curve.decoder, ratios=self.channel.continuous)
+        return Engine(self.graphs, decoder or self.curve.decoder, ratios=self.channel.continuous)
 
     def latent(self, level: float) -> Latent:
         """The channel as the estimators of floors need it."""

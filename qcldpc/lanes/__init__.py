@@ -1,4 +1,4 @@
-"""Explicit vectors for numba kernels: 64 bytes wide, which LLVM lowers to AVX2, AVX-512 or NEON.
+"""Explicit vectors for numba kernels: 64 bytes wide, or 32 of int8. LLVM lowers them to AVX2, AVX-512 or NEON.
 
 A *lane* is one element of such a vector. Their elementary functions and the kernel cache are here too.
 
@@ -9,7 +9,7 @@ lane's inputs alone. These functions exist only inside kernels.
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +19,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 64
+#: So that a bit for each lane fits a uint32, and a vector of bytes one AVX2 register.
+MOST_LANES = 32
 
 Lanes: TypeAlias = Any
 Pointer: TypeAlias = Any
@@ -32,9 +34,13 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-class _LanesType(types.Type):
-    def __init__(self, dtype: Any, count: int | None = None) -> None:
-        self.dtype, self.count = dtype, count or 8 * WIDTH // dtype.bitwidth
+def lane_count(dtype: Any) -> int:
+    return min(WIDTH // np.dtype(dtype).itemsize, MOST_LANES)
+
+
+class LanesType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.count = dtype, lane_count(dtype.name)
         self.is_float = isinstance(dtype, types.Float)
         super().__init__(f"Lanes({dtype}, {self.count})")
 
@@ -43,30 +49,39 @@ class _LanesType(types.Type):
         return ir.VectorType(ir.IntType(self.dtype.bitwidth), self.count)
 
 
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
+    def __init__(self, manager: Any, kind: LanesType) -> None:
         super().__init__(
             manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count)
         )
 
 
-def _broadcast(context: Any, builder: Any, value: Any, source: Any, kind: _LanesType) -> Any:
-    if isinstance(source, _LanesType):
+def shuffle(builder: Any, a: Any, b: Any, order: Sequence[int]) -> Any:
+    """For code that emits LLVM: those elements of a and b."""
+    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(order))(list(order)))
+
+
+def repeat(builder: Any, scalar: Any, count: int) -> Any:
+    """For code that emits LLVM: a vector of `count` copies."""
+    blank = ir.VectorType(scalar.type, count)(ir.Undefined)
+    return shuffle(builder, builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, [0] * count)
+
+
+def _broadcast(context: Any, builder: Any, value: Any, source: Any, kind: LanesType) -> Any:
+    if isinstance(source, LanesType):
         return builder.bitcast(value, context.get_value_type(kind))
-    blank = context.get_value_type(kind)(ir.Undefined)
-    first = builder.insert_element(blank, context.cast(builder, value, source, kind.dtype), ir.IntType(32)(0))
-    return builder.shuffle_vector(first, blank, ir.VectorType(ir.IntType(32), kind.count)(None))
+    return repeat(builder, context.cast(builder, value, source, kind.dtype), kind.count)
 
 
 def _define(
-    function: Any, emit: Callable[..., Any], result: Callable[[_LanesType], Any] | None = None
+    function: Any, emit: Callable[..., Any], result: Callable[[LanesType], Any] | None = None
 ) -> Any:
     """Teach numba `function`. Operands take the first vector's type: scalars by value, vectors by bits."""
     arity = emit.__code__.co_argcount - 2
 
     def leading(kinds: Any) -> Any:
-        return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
+        return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
 
     def typer(a: Any, b: Any = None, c: Any = None) -> Any:
         kind = leading((a, b, c))
@@ -81,12 +96,12 @@ def _define(
     type_callable(function)(lambda _: typers[arity - 1])
     for position in range(arity):
         lower_builtin(
-            function, *[types.Number] * position, _LanesType, *[types.Any] * (arity - position - 1)
+            function, *[types.Number] * position, LanesType, *[types.Any] * (arity - position - 1)
         )(lower)
     return function
 
 
-def _primitive(emit: Callable[..., Any], result: Callable[[_LanesType], Any] | None = None) -> Any:
+def _primitive(emit: Callable[..., Any], result: Callable[[LanesType], Any] | None = None) -> Any:
     return _define(lambda *_: NotImplemented, emit, result)
 
 
@@ -100,25 +115,25 @@ def _bitwise(name: str) -> Callable[..., Any]:
     )
 
 
-def _call(builder: Any, kind: _LanesType, name: str, *values: Any) -> Any:
+def _call(builder: Any, kind: LanesType, name: str, *values: Any) -> Any:
     signature = ir.FunctionType(values[0].type, [value.type for value in values])
-    name = f"llvm.{name}.v{kind.count}f{kind.dtype.bitwidth}"
+    name = f"llvm.{name}.v{kind.count}{'f' if kind.is_float else 'i'}{kind.dtype.bitwidth}"
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
-def _compare(builder: Any, kind: _LanesType, relation: str, a: Any, b: Any) -> Any:
+def _compare(builder: Any, kind: LanesType, relation: str, a: Any, b: Any) -> Any:
     return (builder.fcmp_ordered if kind.is_float else builder.icmp_signed)(relation, a, b)
 
 
-def _sign_bits(builder: Any, kind: _LanesType, a: Any) -> Any:
+def _sign_bits(builder: Any, kind: LanesType, a: Any) -> Any:
     return builder.icmp_signed("<", builder.bitcast(a, kind.integers), kind.integers(None))
 
 
-def _pack(builder: Any, kind: _LanesType, flags: Any) -> Any:
+def _pack(builder: Any, kind: LanesType, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(kind.count)), ir.IntType(64))
 
 
-def _flip(builder: Any, kind: _LanesType, a: Any, sign: Any) -> Any:
+def _flip(builder: Any, kind: LanesType, a: Any, sign: Any) -> Any:
     if not kind.is_float:
         return builder.select(_sign_bits(builder, kind, sign), builder.neg(a), a)
     return _bitwise("xor")(
@@ -126,18 +141,36 @@ def _flip(builder: Any, kind: _LanesType, a: Any, sign: Any) -> Any:
     )
 
 
-def _magnitude(builder: Any, kind: _LanesType, a: Any) -> Any:
+def _magnitude(builder: Any, kind: LanesType, a: Any) -> Any:
     return _call(builder, kind, "fabs", a) if kind.is_float else _flip(builder, kind, a, a)
 
 
-def _scale_q15(builder: Any, kind: _LanesType, a: Any, b: Any) -> Any:
-    wide = ir.VectorType(ir.IntType(32), kind.count)
-    product = builder.mul(builder.sext(a, wide), builder.sext(b, wide))
-    rounded = builder.add(product, wide([2**14] * kind.count))
-    return builder.trunc(builder.ashr(rounded, wide([15] * kind.count)), a.type)
+def _scale_words(builder: Any, x: Any, factor: Any, on_avx2: bool) -> Any:
+    """Sixteen int16. LLVM does not find the one x86 instruction that does this."""
+    factors = repeat(builder, factor, 16)
+    if on_avx2:
+        signature = ir.FunctionType(x.type, [x.type, x.type])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.x86.avx2.pmul.hr.sw")
+        return builder.call(function, [x, factors])
+    wide = ir.VectorType(ir.IntType(32), 16)
+    product = builder.mul(builder.sext(x, wide), builder.sext(factors, wide))
+    return builder.trunc(builder.ashr(builder.add(product, wide(2**14)), wide(15)), x.type)
 
 
-def _spread(builder: Any, kind: _LanesType, like: Any, mask: Any) -> Any:
+def _scale_q15(context: Any, builder: Any, _: Any, values: Any) -> Any:
+    (x, factor), words = values, ir.VectorType(ir.IntType(16), 16)
+    on_avx2 = "+avx2" in context.codegen().magic_tuple()[2].split(",")
+    if x.type.element.width == 16:
+        halves = (shuffle(builder, x, x, range(low, low + 16)) for low in (0, 16))
+        low, high = (_scale_words(builder, half, factor, on_avx2) for half in halves)
+        return shuffle(builder, low, high, range(32))
+    pairs = builder.bitcast(x, words)
+    parts = builder.and_(pairs, words(255)), builder.lshr(pairs, words(8))
+    even, odd = (_scale_words(builder, part, factor, on_avx2) for part in parts)
+    return builder.bitcast(builder.or_(even, builder.shl(odd, words(8))), x.type)
+
+
+def _spread(builder: Any, kind: LanesType, like: Any, mask: Any) -> Any:
     bits = ir.VectorType(ir.IntType(1), kind.count)
     flags = builder.bitcast(builder.trunc(mask, ir.IntType(kind.count)), bits)
     return builder.bitcast(builder.sext(flags, kind.integers), like.type)
@@ -169,15 +202,16 @@ fma = _primitive(lambda b, kind, x, y, z: _call(b, kind, "fmuladd", x, y, z))
 flip = _primitive(_flip)
 #: `if_negative(sign, x, y)`: x where the sign bit of `sign` is set, else y.
 if_negative = _primitive(lambda b, kind, sign, x, y: b.select(_sign_bits(b, kind, sign), x, y))
-#: `scale_q15(x, y)`: x * y / 2**15, rounded half up, in int16.
-scale_q15 = _primitive(_scale_q15)
+#: Sums and differences of integers that stop at the ends of their type.
+saturating_add = _primitive(lambda b, kind, x, y: _call(b, kind, "sadd.sat", x, y))
+saturating_subtract = _primitive(lambda b, kind, x, y: _call(b, kind, "ssub.sat", x, y))
 #: One bit per lane, lane 0 lowest.
 negative_lanes = _primitive(lambda b, kind, x: _pack(b, kind, _sign_bits(b, kind, x)), lambda _: types.int64)
 zero_lanes = _primitive(
     lambda b, kind, x: _pack(b, kind, _compare(b, kind, "==", x, x.type(None))), lambda _: types.int64
 )
 
-_INT32, _FLOAT32 = _LanesType(types.int32), _LanesType(types.float32)
+_INT32, _FLOAT32 = LanesType(types.int32), LanesType(types.float32)
 _INT32_IR, _FLOAT32_IR = _INT32.integers, ir.VectorType(ir.FloatType(), _FLOAT32.count)
 #: The same bits as another type.
 as_int32 = _primitive(lambda b, kind, x: b.bitcast(x, _INT32_IR), lambda _: _INT32)
@@ -192,6 +226,24 @@ def spread(_: Any, like: Any, mask: Any) -> Any:
     return like(like, types.int64), lambda context, builder, _, values: _spread(builder, like, *values)
 
 
+@intrinsic
+def scale_q15(_: Any, x: Any, factor: Any) -> Any:
+    """x * factor / 2**15, rounded half up, for int8 or int16 lanes. Neither may be negative."""
+    return x(x, types.int16), _scale_q15
+
+
+@intrinsic
+def convert(_: Any, x: Any, like: Any) -> Any:
+    """Integer lanes in the type of `like`, which is a number or as many lanes. Their values must fit it."""
+    kind = like if isinstance(like, LanesType) else LanesType(like)
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        resize = builder.sext if kind.dtype.bitwidth > x.dtype.bitwidth else builder.trunc
+        return resize(values[0], kind.integers)
+
+    return kind(x, like), lower
+
+
 def _address(array: Any, target: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
@@ -203,7 +255,7 @@ def _address(array: Any, target: Any) -> Any:
 @intrinsic
 def rows(_: Any, array: Any) -> Any:
     """A pointer whose items are the vectors of an array from `aligned_zeros`."""
-    return _address(array, types.CPointer(_LanesType(array.dtype)))
+    return _address(array, types.CPointer(LanesType(array.dtype)))
 
 
 @intrinsic

@@ -1,4 +1,4 @@
-"""The two ways in which a function is compiled."""
+"""The ways in which a function is compiled."""
 
 from collections.abc import Callable
 from typing import Any
@@ -19,3 +19,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small helper into each kernel that calls it. It cannot be called from Python."""
     return numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True)(function)
+
+
+def pasted(function: Callable[..., Any]) -> Any:
+    """As `inline`, for a large helper: it is never compiled on its own, which would double its cost."""
+    return numba.njit(inline="always", error_model="numpy")(function)

@@ -6,8 +6,7 @@ import reference_decoder as reference
 
 from qcldpc import Code, Decoder, Encoder, decode_llrs, load_code
 from qcldpc.channels.noise import frame_buffer
-from qcldpc.decode.engine import Engine
-from qcldpc.decode.graph import decoding_graph
+from qcldpc.decode.engine import Engine, Graphs
 from qcldpc.decode.rules.sum_product import RatioSumProduct
 
 
@@ -39,7 +38,7 @@ def received(code, frames, ebn0_db=3.0):
 def sweep_kernel(code, llrs, decoder):
     block = frame_buffer(len(llrs), code.n)
     block[:, : code.n] = llrs
-    engine = Engine(decoding_graph(code), decoder, ratios=True)
+    engine = Engine(Graphs(code), decoder, ratios=True)
     assert isinstance(engine.rule, RatioSumProduct)
     return engine.run([block], np.arange(len(llrs)), words=True, posteriors=True)
 

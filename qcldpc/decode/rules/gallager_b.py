@@ -18,16 +18,16 @@ from qcldpc.errors import InputError
 from qcldpc.lanes import Lanes, Pointer, flip, if_negative, magnitude, minimum, splat
 from qcldpc.lanes.elementary import round_to_int32
 
-_MAX_DEGREE = 8000
+_MAX_DEGREE, _MAX_DEGREE_IN_BYTES = 8000, 30
 
 
 class GallagerB(NamedTuple):
-    """In int16, a posterior is r plus `vote` = 4 for each check, so its last two bits still hold r."""
+    """In int8 or int16, a posterior is r plus `vote` = 4 for each check, so its last two bits still hold r."""
 
-    vote: np.int16
+    vote: Any
 
     def lane_type(self) -> type:
-        return np.int16
+        return type(self.vote)
 
     def prepare(self, llr: Lanes) -> Lanes:
         return round_to_int32(flip(if_negative(0 - magnitude(llr), 1, 0), llr))
@@ -53,7 +53,7 @@ class GallagerB(NamedTuple):
 def _build(decoder: Decoder, variable_degree: int, ratios: bool) -> GallagerB:
     if variable_degree > _MAX_DEGREE:
         raise InputError(f"gallager-b takes variables of degree up to {_MAX_DEGREE}, not {variable_degree}")
-    return GallagerB(np.int16(4))
+    return GallagerB(np.int8(4) if variable_degree <= _MAX_DEGREE_IN_BYTES else np.int16(4))
 
 
 RULE = Rule(_build, max_clip=None)

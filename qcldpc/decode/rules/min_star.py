@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcldpc.decode.rules.fixed_point import message_limit, quantise, quantiser
+from qcldpc.decode.rules import fixed_point
 from qcldpc.decode.rules.rule import Rule, method
 from qcldpc.decode.settings import Decoder
 from qcldpc.errors import InputError
@@ -80,10 +80,10 @@ class FixedMinStar(NamedTuple):
     steep: np.int16
     shallow: np.int16
     reach: np.int16
-    step: np.float32
-    largest: np.float32
+    word: fixed_point.Word
 
-    begin, absorb, turn, emit, prepare = _begin, _absorb, _turn, _emit, quantise  # type: ignore[misc]
+    begin, absorb, turn, emit = _begin, _absorb, _turn, _emit  # type: ignore[misc]
+    prepare, combine, extrinsic, update = fixed_point.METHODS  # type: ignore[misc]
 
     def lane_type(self) -> type:
         return np.int16
@@ -100,8 +100,9 @@ def _build(decoder: Decoder, variable_degree: int, ratios: bool) -> MinStar | Fi
         raise InputError(f"the step of min-star must be at least 1/1024, not {decoder.step:g}")
     steep, shallow = (np.int16(math.floor(16 * line / decoder.step + 8)) for line in (_STEEP, _SHALLOW))
     reach = np.int16(math.ceil(_REACH / decoder.step))
-    channel = quantiser(decoder, variable_degree)
-    return FixedMinStar(message_limit(decoder), np.int16(2**13), steep, shallow, reach, *channel)
+    clip = fixed_point.message_limit(decoder)
+    _, word = fixed_point.choose_word(decoder, variable_degree, clip, fits_bytes=False)
+    return FixedMinStar(np.int16(clip), np.int16(2**13), steep, shallow, reach, word)
 
 
-RULE = Rule(_build, uses=("bits", "step"))
+RULE = Rule(_build, uses=fixed_point.SETTINGS)

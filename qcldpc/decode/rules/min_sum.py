@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcldpc.decode.rules.fixed_point import message_limit, quantise, quantiser
+from qcldpc.decode.rules import fixed_point
 from qcldpc.decode.rules.rule import Rule
 from qcldpc.decode.settings import Decoder
 from qcldpc.lanes import Lanes, Pointer, flip, if_negative, magnitude, maximum, minimum, scale_q15, splat
 from qcldpc.lanes.kernels import inline
+
+_ONE = 2**15
 
 
 def _begin(rule: Any, like: Lanes, degree: int) -> Any:
@@ -54,36 +56,35 @@ class MinSum(NamedTuple):
 
 
 class FixedMinSum(NamedTuple):
-    """Values count quantiser steps, in int16. `shrink` is 1 - scale, in units of 2**-15, and negated."""
+    """Values count quantiser steps, in int8 or int16. `scale` is in units of 2**-15."""
 
-    clip: np.int16
-    shrink: np.int16
-    offset: np.int16
-    step: np.float32
-    largest: np.float32
+    clip: Any
+    scale: np.uint16
+    offset: Any
+    word: fixed_point.Word
 
-    begin, absorb, emit, prepare = _begin, _absorb, _emit, quantise  # type: ignore[misc]
+    begin, absorb, emit = _begin, _absorb, _emit  # type: ignore[misc]
+    prepare, combine, extrinsic, update = fixed_point.METHODS  # type: ignore[misc]
 
     def lane_type(self) -> type:
-        return np.int16
+        return type(self.clip)
 
     def turn(self, state: Any) -> Any:
         least, second, parity = state
-        for_others = _less_offset(least + scale_q15(least, self.shrink), self.offset)
-        return least, for_others, _less_offset(second + scale_q15(second, self.shrink), self.offset), parity
+        for_others, for_least = least, second
+        if self.scale < _ONE:
+            for_others, for_least = scale_q15(least, self.scale), scale_q15(second, self.scale)
+        return least, _less_offset(for_others, self.offset), _less_offset(for_least, self.offset), parity
 
 
 def _build(decoder: Decoder, variable_degree: int, ratios: bool) -> MinSum | FixedMinSum:
     if decoder.step is None:
         return MinSum(np.float32(decoder.clip), np.float32(decoder.scale), np.float32(decoder.offset))
-    step, largest = quantiser(decoder, variable_degree)
-    return FixedMinSum(
-        clip=message_limit(decoder),
-        shrink=np.int16(math.ceil(decoder.scale * 2**15) - 2**15),
-        offset=np.int16(min(int(largest), round(decoder.offset / decoder.step))),
-        step=step,
-        largest=largest,
-    )
+    clip, scale = fixed_point.message_limit(decoder), math.ceil(decoder.scale * _ONE)
+    offset = min(clip, round(decoder.offset / decoder.step))
+    strongest = max((clip * scale + _ONE // 2) // _ONE - offset, 0)
+    lane, word = fixed_point.choose_word(decoder, variable_degree, strongest)
+    return FixedMinSum(lane(clip), np.uint16(scale), lane(offset), word)
 
 
-RULE = Rule(_build, uses=("scale", "offset", "bits", "step"))
+RULE = Rule(_build, uses=("scale", "offset", *fixed_point.SETTINGS))

@@ -14,12 +14,15 @@ import numpy as np
 from numba.extending import overload
 
 from qcldpc.decode.settings import Decoder
-from qcldpc.lanes import Lanes, Pointer, as_int32
+from qcldpc.lanes import Lanes, Pointer, as_int32, lane_count, rows
 from qcldpc.lanes.elementary import clamp
+from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.memory import store_narrowed
 
 SCRATCH_ROWS = 4
 #: Stands for an infinite LLR, so that opposite infinities give no NaN.
 CERTAIN = 1e30
+_FLOATS = lane_count(np.float32)
 
 
 class Rule(NamedTuple):
@@ -63,6 +66,14 @@ def prepare(rule: Any, llr: Lanes) -> Lanes:
     return as_int32(clamp(llr, CERTAIN))
 
 
+@inline
+def prepare_frame(rule: Any, block: np.ndarray, frame: int, target: Pointer, offset: int) -> None:
+    """Write the channel values of one row of a frame buffer, from `target[offset]` on."""
+    llrs, vectors = rows(block), block.shape[1] // _FLOATS
+    for at in range(vectors):
+        store_narrowed(target, offset + at * _FLOATS, prepare(rule, llrs[frame * vectors + at]))
+
+
 @method
 def combine(rule: Any, channel: Lanes, messages: Pointer, edges: Pointer, start: int, stop: int) -> Lanes:
     """A variable's posterior, from its channel value and `messages[edges[start:stop]]`."""
@@ -81,6 +92,12 @@ def decide(rule: Any, posterior: Lanes) -> Lanes:
 def extrinsic(rule: Any, posterior: Lanes, message: Lanes, keep: Lanes) -> Any:
     """What a variable tells a check, before the clip. Where `keep` is zero, the message is stale."""
     return posterior - (message & keep)
+
+
+@method
+def update(rule: Any, extrinsic: Lanes, message: Lanes) -> Lanes:
+    """In the layered schedule, the posterior after a check's new message."""
+    return extrinsic + message
 
 
 @method

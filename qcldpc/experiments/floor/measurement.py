@@ -83,7 +83,7 @@ class Measurement:
 
     def monte_carlo(self, precision: float, clock: Clock, *, only_to_decide: bool) -> Stages[None]:
         n, plain = self.point.link.code.n, self.evidence.plain
-        tanner = SymmetricGraph(self.point.link.graph, make_symmetry(1, np.arange(n), np.zeros(0)))
+        tanner = SymmetricGraph(self.point.link.graphs.nodes, make_symmetry(1, np.arange(n), np.zeros(0)))
         mixture = self._share(Mixture(self.point, tanner, plain_plan(tanner)))
         while not self.needs_sets and not self._is_done(precision, clock):
             decided = plain.failures >= policy.PLAIN_FAILURES

@@ -9,7 +9,8 @@ import numpy as np
 
 from qcldpc.channels.latent import Latent
 from qcldpc.channels.noise import derive_key, frame_buffer, random_normals
-from qcldpc.decode.engine import Engine, Results
+from qcldpc.decode.engine import Engine
+from qcldpc.decode.results import Results
 from qcldpc.experiments.link import Link
 
 #: Beyond it, a wrong bit is rarer than float64 can express.

@@ -1,0 +1,166 @@
+"""Decodes frames side by side, one in each lane. A lane is refilled as soon as its frame ends."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from qcldpc.decode.decisions import failing_lanes, hard_decisions, scramble
+from qcldpc.decode.graph import DecoderGraph, point_at
+from qcldpc.decode.results import Results
+from qcldpc.decode.rules.rule import combine, prepare_frame
+from qcldpc.decode.schedules import Memory, iterate, reads_channel
+from qcldpc.decode.watching import watch_closest, watch_lowest
+from qcldpc.lanes import (
+    MOST_LANES,
+    WIDTH,
+    aligned_zeros,
+    items,
+    lane_count,
+    negative_lanes,
+    rows,
+    spread,
+)
+from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.memory import TILE_BYTES, local_rows, transpose
+from qcldpc.lanes.searches import search_kernel
+
+
+class _Lanes(NamedTuple):
+    #: Each lane's frame, as an index into the results, the iterations that it has had, and its coins' keys.
+    frames: np.ndarray
+    iterations: np.ndarray
+    coins: np.ndarray
+    #: Each lane's channel values, in a row of their own.
+    arrivals: np.ndarray
+    #: The masks of the lanes in use, of those whose frame is not yet loaded, and of those with no iteration.
+    masks: np.ndarray
+    #: For `hard_decisions`.
+    words: np.ndarray
+    tied: np.ndarray
+    #: For `watch_closest`: the checks that each lane failed at best, and its word then.
+    fewest: np.ndarray
+    closest: np.ndarray
+
+
+class SideBySide:
+    def __init__(self, graph: DecoderGraph, dtype: Any, sizes: Memory) -> None:
+        """`sizes` has the length of each part of one frame's state."""
+        count, n, line = lane_count(dtype), graph.n, WIDTH // np.dtype(dtype).itemsize
+        self._graph = graph
+        self._memory = Memory._make(aligned_zeros((size + TILE_BYTES, count), dtype) for size in sizes)
+        self._lanes = _Lanes(
+            np.zeros(count, np.int64),
+            aligned_zeros((MOST_LANES,), np.int16),
+            aligned_zeros((2, MOST_LANES), np.int16),
+            aligned_zeros((count, (n // line + 2 | 1) * line), dtype),  # odd, so rows share no cache set
+            np.zeros(3, np.int64),
+            np.zeros(n, np.uint32),
+            np.zeros(n, np.uint32),
+            aligned_zeros((MOST_LANES,), np.int16),
+            np.zeros(n, np.uint32),
+        )
+
+    def advance(self, settings: Any, task: Any, block: np.ndarray, first: int) -> None:
+        if first == 0:
+            self._lanes.masks[:] = 0
+        _advance(*settings, self._graph, self._memory, self._lanes, *task, block, first)
+
+
+@inline
+def _load(schedule: Any, rule: Any, graph: DecoderGraph, memory: Memory, lanes: _Lanes, waiting: int) -> None:
+    """Turn the rows of `lanes.arrivals` into lanes, and start the frames in `waiting`."""
+    # One mask would become a masked store, which is slow on AMD's processors.
+    fresh, kept = spread(memory.posteriors[0], waiting), spread(memory.posteriors[0], ~waiting)
+    tile, side = local_rows(fresh, TILE_BYTES), TILE_BYTES // lanes.arrivals.itemsize
+    for low in range(0, graph.n, side):
+        transpose(items(lanes.arrivals), low, lanes.arrivals.shape[1], tile)
+        for k in range(side):
+            if reads_channel(schedule):
+                memory.channel[low + k] = tile[k]
+            posterior = combine(rule, tile[k], memory.messages, graph.edges, 0, 0)
+            memory.posteriors[low + k] = (posterior & fresh) | (memory.posteriors[low + k] & kept)
+
+
+@inline
+def _record_word(results: Results, lanes: _Lanes, counted: np.ndarray, lane: int) -> None:
+    weight, frame, words = 0, lanes.frames[lane], items(lanes.words)
+    for variable in range(len(counted)):
+        weight += (words[variable] >> lane) & counted[variable]
+    results.weights[frame] = weight
+    for variable in range(results.words.shape[1]):
+        results.words[frame, variable] = (words[variable] >> lane) & 1
+    for variable in range(results.closest.shape[1]):
+        results.closest[frame, variable] = (lanes.closest[variable] >> lane) & 1
+
+
+@search_kernel
+def _advance(
+    rule: Any,
+    schedule: Any,
+    limit: int,
+    early_stop: bool,
+    arrays: DecoderGraph,
+    state: Memory,
+    lanes: _Lanes,
+    coins: np.ndarray,
+    counted: np.ndarray,
+    results: Results,
+    block: np.ndarray,
+    first: int,
+) -> None:
+    """Take in the frames of `block`, from index `first` on. An empty block drains the lanes."""
+    graph = point_at(arrays)
+    memory = Memory(
+        rows(state.channel),
+        rows(state.posteriors),
+        rows(state.messages),
+        rows(state.remembered),
+        rows(state.scratch),
+        rows(state.extrinsics),
+    )
+    words, iterations, every = items(lanes.words), rows(lanes.iterations), (1 << len(lanes.frames)) - 1
+    busy, waiting, fresh = lanes.masks[0], lanes.masks[1], lanes.masks[2]
+    taken = 0
+    while True:
+        while busy != every and taken < len(block):
+            lane = trailing_zeros(~busy)
+            prepare_frame(rule, block, taken, items(lanes.arrivals), lane * lanes.arrivals.shape[1])
+            coin = scramble(coins[first + taken])
+            lanes.coins[0, lane], lanes.coins[1, lane] = coin, coin >> 16
+            lanes.frames[lane], lanes.iterations[lane] = first + taken, 0
+            busy, waiting, taken = busy | (1 << lane), waiting | (1 << lane), taken + 1
+        if not busy or (busy != every and len(block)):
+            break
+        if waiting:
+            _load(schedule, rule, graph, memory, lanes, waiting)
+            moved, fresh, waiting = waiting, fresh | waiting, 0
+        else:
+            iterate(schedule, rule, graph, memory, spread(memory.posteriors[0], busy & ~fresh))
+            moved, fresh = busy, 0
+            iterations[0] = iterations[0] + 1
+        if results.lowest.shape[1]:
+            watch_lowest(graph.n, state, lanes, moved, results.lowest)
+        spent = negative_lanes(limit - 1 - iterations[0])
+        judged = moved if early_stop else moved & spent
+        if not (judged or results.closest.shape[1]):
+            continue
+        nonzero = hard_decisions(
+            rule, graph.n, memory.posteriors, rows(lanes.coins), moved, words, items(lanes.tied)
+        )
+        if results.closest.shape[1]:
+            watch_closest(graph, lanes, moved & fresh, moved & nonzero)
+        failing = failing_lanes(graph, words, judged & nonzero)
+        done = judged & (spent | ~failing)
+        busy &= ~done
+        while done:
+            lane = trailing_zeros(done)
+            frame = lanes.frames[lane]
+            results.iterations[frame] = lanes.iterations[lane]
+            results.converged[frame] = not (failing >> lane) & 1
+            if (nonzero >> lane) & 1:
+                _record_word(results, lanes, counted, lane)
+            for variable in range(results.posteriors.shape[1]):
+                results.posteriors[frame, variable] = state.posteriors[variable, lane]
+            done &= done - 1
+    lanes.masks[0], lanes.masks[1], lanes.masks[2] = busy, waiting, fresh
