@@ -2,10 +2,10 @@
 
 python benchmarks/decoding.py --matrices FOLDER [--outside "ROWS:NAME=COMMAND"]... [--only ROWS]
 
-ROWS is a regular expression for the rows' names, such as "sum-product W" or "8-bit DVB". In COMMAND, {alist},
-{n}, {sigma} and {seconds} stand for the code's file, the bits sent, the noise's standard deviation and the time
-to run. It must send the zero word, with that row's iterations, and print its frames, frame errors and CPU
-seconds.
+ROWS is a regular expression for the rows' names, such as "sum-product W" or "8-bit DVB". In COMMAND,
+{alist}, {n}, {sigma} and {seconds} stand for the code's file, the bits sent, the noise's standard deviation
+and the time to run. It must send the zero word, with that row's iterations, and print its frames, frame
+errors and CPU seconds.
 """
 
 import argparse
@@ -112,7 +112,9 @@ def pyldpc_decoder(code: Code, ebn0: float, seconds: float) -> tuple[float, ...]
 
 def outside(command: str, code: Code, ebn0: float, seconds: float) -> tuple[float, ...]:
     with tempfile.TemporaryDirectory() as folder:
-        qcldpc.save_code(code, alist := Path(folder, "code.alist"))
+        alist = Path(folder, "code.alist")
+        if "{alist}" in command:
+            qcldpc.save_code(code, alist)
         words = [
             word.format(alist=alist, n=code.sent, sigma=sigma(code, ebn0), seconds=seconds)
             for word in shlex.split(command)
@@ -134,7 +136,9 @@ def rows(matrices: Path) -> dict[str, tuple[Code, float, Decoder]]:
     regular = qcldpc.construct_code(rows=3, cols=6, lifting=10_800, girth=8).code
     found["sum-product (3,6) 64,800"] = regular, 2, Decoder()
     found["sum-product DVB-S2 64,800"] = qcldpc.load_code(LONG["DVB-S2 64,800"]), 2, Decoder()
-    return found | {f"20 x 8-bit {name}": (qcldpc.load_code(code), 2, FULL_RUN) for name, code in LONG.items()}
+    return found | {
+        f"20 x 8-bit {name}": (qcldpc.load_code(code), 2, FULL_RUN) for name, code in LONG.items()
+    }
 
 
 def main() -> None:
@@ -170,7 +174,7 @@ def main() -> None:
         own = rates.pop("qcldpc")
         rate, iterations = statistics.median(own), statistics.mean(run[3] for run in runs[row]["qcldpc"])
         others = "; ".join(
-            f"{name} {statistics.median(theirs) * code.k / 1e6:.3g} ({np.median(np.divide(own, theirs)):,.1f})"
+            f"{name} {np.median(theirs) * code.k / 1e6:.3g} ({np.median(np.divide(own, theirs)):,.1f})"
             for name, theirs in rates.items()
         )
         totals = (np.sum(each, axis=0) for each in runs[row].values())

@@ -9,7 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from qcldpc.lanes import Pointer, aligned_zeros, as_float32, as_int32, flip, fma, rows, splat, sqrt, to_float32
+from qcldpc.lanes import (
+    Pointer,
+    aligned_zeros,
+    as_float32,
+    as_int32,
+    flip,
+    fma,
+    rows,
+    splat,
+    sqrt,
+    to_float32,
+)
 from qcldpc.lanes.elementary import cos_sin_pi, log
 from qcldpc.lanes.kernels import inline, kernel
 from qcldpc.lanes.memory import local_rows

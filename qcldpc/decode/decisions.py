@@ -43,7 +43,7 @@ def hard_decisions(
         tied[count] = variable
         count += ties != 0
     for at in range(count):
-        variable = np.int64(tied[at])
+        variable = tied[at]
         ties = zero_lanes(decide(rule, posteriors[variable]))
         ones = negative_lanes(toss(variable, coins[0], coins[1])) & ties
         words[variable] |= ones

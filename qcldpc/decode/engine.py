@@ -11,8 +11,7 @@ from qcldpc.decode.graph import decoding_graph
 from qcldpc.decode.one_by_one import OneByOne
 from qcldpc.decode.results import Results, blank_results
 from qcldpc.decode.rules.names import RULES
-from qcldpc.decode.rules.rule import SCRATCH_ROWS, lane_type
-from qcldpc.decode.schedules import Memory
+from qcldpc.decode.rules.rule import lane_type
 from qcldpc.decode.settings import SCHEDULES, Decoder
 from qcldpc.decode.side_by_side import SideBySide
 from qcldpc.decode.strips import Strips, cut_into_strips
@@ -23,7 +22,9 @@ _NO_FRAMES = np.zeros((0, 0), np.float32)
 _NEAR, _FAR = 2**19, 2**23
 #: By the bytes of a value, the share of the lanes that strips must fill to match frames side by side, when
 #: those are past `_NEAR` and past `_FAR`. Above 1, strips pay only for a few frames.
-_BREAK_EVEN = {4: (0.87, 0.55), 2: (1.1, 0.8), 1: (1.5, 1.2)}
+_BREAK_EVEN = {4: (0.87, 0.55), 2: (1.1, 0.8), 1: (1.3, 1.0)}
+#: How much more under the layered schedule, whose strips must blend the posteriors too.
+_LAYERED = 1.2
 
 
 def block_frames(n: int) -> int:
@@ -46,6 +47,17 @@ class Graphs:
         return self._strips[lanes, layered]
 
 
+def _paying_strips(graphs: Graphs, dtype: np.dtype, layered: bool, frames: int) -> Strips | None:
+    """The strips, if they are faster than frames side by side."""
+    lanes, edges = lane_count(dtype), len(graphs.nodes.edges)
+    state = (2 * graphs.nodes.n + edges) * lanes * dtype.itemsize
+    needed = _BREAK_EVEN[dtype.itemsize][state > _FAR] * (_LAYERED if layered else 1) * min(frames, lanes)
+    if state <= _NEAR or needed >= lanes:
+        return None
+    strips = graphs.strips(lanes, layered)
+    return strips if edges > needed * len(strips.places) else None
+
+
 class Engine:
     """A decoder with its working memory, for one thread.
 
@@ -60,16 +72,11 @@ class Engine:
         graph = graphs.nodes
         self._n, self.decoder = graph.n, decoder
         self.rule = RULES[decoder.rule].build(decoder, int(np.diff(graph.variable_starts).max()), ratios)
-        dtype = np.dtype(lane_type(self.rule))
-        lanes, degree, edges = lane_count(dtype), int(np.diff(graph.check_starts).max()), len(graph.edges)
-        layered, remembers = decoder.schedule == "layered", RULES[decoder.rule].remembers
-        sizes = Memory(graph.n, graph.n, edges, edges * remembers, SCRATCH_ROWS * degree, degree)
-        if (state := sum(sizes) * lanes * dtype.itemsize) > _NEAR:
-            needed = _BREAK_EVEN[dtype.itemsize][state > _FAR] * min(frames, lanes)
-            if needed < lanes and needed * len((strips := graphs.strips(lanes, layered)).places) < edges:
-                self.layout: OneByOne | SideBySide = OneByOne(strips, dtype, sizes)
-                return
-        self.layout = SideBySide(graph, dtype, sizes)
+        dtype, remembers = np.dtype(lane_type(self.rule)), RULES[decoder.rule].remembers
+        strips = _paying_strips(graphs, dtype, decoder.schedule == "layered", frames)
+        self.layout = (
+            OneByOne(graph, strips, dtype, remembers) if strips else SideBySide(graph, dtype, remembers)
+        )
 
     def run(
         self,

@@ -1,4 +1,4 @@
-"""Decodes one frame at a time, with a strip of like nodes in the lanes. A long code then stays in the cache."""
+"""Decodes one frame at a time, with a strip of like nodes in the lanes, so a long code stays in cache."""
 
 from typing import Any, NamedTuple
 
@@ -6,18 +6,16 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from qcldpc.decode.decisions import scramble, toss
-from qcldpc.decode.graph import span
+from qcldpc.decode.graph import DecoderGraph, span
 from qcldpc.decode.results import Results
 from qcldpc.decode.rules.rule import combine, decide, prepare_frame
-from qcldpc.decode.schedules import Memory, iterate
+from qcldpc.decode.schedules import Memory, allocate, iterate
 from qcldpc.decode.strips import Strips
 from qcldpc.decode.watching import MOST_UNSATISFIED
 from qcldpc.lanes import (
     MOST_LANES,
-    aligned_zeros,
     if_negative,
     items,
-    lane_count,
     minimum,
     negative_lanes,
     rows,
@@ -39,14 +37,8 @@ class _Frame(NamedTuple):
 
 
 class OneByOne:
-    def __init__(self, strips: Strips, dtype: Any, sizes: Memory) -> None:
-        """`sizes` has the length of each part of one frame's state."""
-        n, lanes = len(strips.columns), lane_count(dtype)
-        self._strips = strips
-        self._memory = Memory(
-            *(aligned_zeros((size + 2 * MOST_LANES,), dtype) for size in sizes[:-2]),
-            *(aligned_zeros((size, lanes), dtype) for size in sizes[-2:]),
-        )
+    def __init__(self, graph: DecoderGraph, strips: Strips, dtype: Any, remembers: bool) -> None:
+        self._strips, self._memory, n = strips, allocate(graph, dtype, remembers, 1), graph.n
         moved = np.flatnonzero(strips.columns != np.arange(n))
         words = np.zeros((2, n // 32 + 2), np.uint32)
         arrival = np.zeros(n + 2 * MOST_LANES, dtype)
@@ -83,7 +75,7 @@ def _decide(rule: Any, graph: Strips, state: Memory, word: np.ndarray, n: int, c
         ones, ties = ones & ~ties & inside, ties & inside
         while ties:
             bit = trailing_zeros(ties)
-            ones |= (toss(np.int64(graph.columns[low + bit]), coin, coin >> 16) >> 15 & 1) << bit
+            ones |= (toss(graph.columns[low + bit], coin, coin >> 16) >> 15 & 1) << bit
             ties &= ties - 1
         word[low >> 5] = ones
         nonzero |= ones
@@ -99,7 +91,7 @@ def _unsatisfied(graph: Strips, word: Any, enough: int) -> int:
         start, stop = span(graph.check_starts, check)
         for edge in range(start, stop):
             at = np.int64(graph.variables[edge])
-            odd ^= (np.int64(word[at >> 5]) | np.int64(word[(at >> 5) + 1]) << 32) >> (at & 31)
+            odd ^= (word[at >> 5] | word[(at >> 5) + 1] << 32) >> (at & 31)
         odd &= (1 << graph.lengths[check]) - 1
         while odd:
             count, odd = count + 1, odd & (odd - 1)
@@ -112,11 +104,11 @@ def _unsatisfied(graph: Strips, word: Any, enough: int) -> int:
 def _lowest(state: Memory, n: int) -> Any:
     lanes, posteriors = state.scratch.shape[1], rows(state.posteriors)
     last = posteriors[n // lanes]
-    lowest = if_negative(spread(last, (1 << n % lanes) - 1), last, state.posteriors[0])
+    lowest = if_negative(spread(last, (1 << n % lanes) - 1), last, state.posteriors[0, 0])
     for at in range(n // lanes):
         lowest = minimum(lowest, posteriors[at])
     rows(state.scratch)[0] = lowest
-    least = state.posteriors[0]
+    least = state.posteriors[0, 0]
     for lane in range(lanes):
         least = min(least, state.scratch[0, lane])
     return least
@@ -169,8 +161,10 @@ def _decode(
         items(state.posteriors),
         items(state.messages),
         items(state.remembered),
+        rows(state.keep),
         rows(state.scratch),
         rows(state.extrinsics),
+        items(state.variables),
     )
     n, word, watched = len(counted), items(frame.word), results.closest.shape[1] > 0
     for index in range(first, first + len(block)):
@@ -183,17 +177,20 @@ def _decode(
             judged = early_stop or iteration == limit
             if judged or watched:
                 nonzero = _decide(rule, graph, state, frame.word, n, scramble(coins[index]))
-                failed = _unsatisfied(graph, word, fewest + 1 if watched and iteration else 1) if nonzero else 0
+                failed = (
+                    _unsatisfied(graph, word, fewest + 1 if watched and iteration else 1) if nonzero else 0
+                )
                 if watched and (not iteration or (nonzero and min(failed, MOST_UNSATISFIED) <= fewest)):
                     fewest = min(failed, fewest) if iteration else fewest
                     for part in range(len(frame.word)):
                         frame.closest[part] = word[part]
                 if judged and (iteration == limit or not failed):
                     break
-            iterate(schedule, rule, graph, memory, spread(memory.scratch[0], -1 if iteration else 0))
+            memory.keep[0] = spread(memory.keep[0], -1 if iteration else 0)
+            iterate(schedule, rule, graph, memory)
             iteration += 1
         results.iterations[index], results.converged[index] = iteration, not failed
         if nonzero:
             _record_word(results, index, graph, frame, counted)
         for at in range(results.posteriors.shape[1]):
-            results.posteriors[index, graph.columns[at]] = state.posteriors[at]
+            results.posteriors[index, graph.columns[at]] = state.posteriors[at, 0]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcldpc.decode.graph import span
+from qcldpc.decode.graph import DecoderGraph, span
 from qcldpc.decode.rules.rule import (
     SCRATCH_ROWS,
     absorb,
@@ -21,7 +21,7 @@ from qcldpc.decode.rules.rule import (
     turn,
     update,
 )
-from qcldpc.lanes import Lanes, Pointer
+from qcldpc.lanes import MOST_LANES, Lanes, Pointer, aligned_zeros, lane_count
 from qcldpc.lanes.kernels import inline, pasted
 from qcldpc.lanes.memory import local_rows
 
@@ -37,9 +37,23 @@ class Memory(NamedTuple):
     #: From check to variable, and what the rule remembers, by edge.
     messages: Any
     remembered: Any
+    #: One vector, which is zero in the lanes whose messages are stale. As an argument, LLVM would see that it
+    #: is a mask, and turn each `&` with it into a slower blend.
+    keep: Any
     #: For a check whose degree is not unrolled.
     scratch: Any
     extrinsics: Any
+    variables: Any
+
+
+def allocate(graph: DecoderGraph, dtype: Any, remembers: bool, frames: int) -> Memory:
+    """For so many frames side by side. The arrays run on, so that a whole vector or tile fits their ends."""
+    edges, degree = len(graph.edges), int(np.diff(graph.check_starts).max())
+    states = [(size + 2 * MOST_LANES, frames) for size in (graph.n, graph.n, edges, edges * remembers)]
+    vectors = [(size, lane_count(dtype)) for size in (1, SCRATCH_ROWS * degree, degree)]
+    return Memory._make(
+        [*(aligned_zeros(each, dtype) for each in states + vectors), np.zeros(degree, np.uint32)]
+    )
 
 
 @method
@@ -113,42 +127,49 @@ class Layered(NamedTuple):
 
 
 @inline
-def _update_check(task: Any, degree: int, scratch: Pointer, extrinsics: Pointer) -> None:
-    schedule, rule, graph, memory, keep, check, start = task
-    messages, remembered = for_check(graph, memory.messages, check), for_check(graph, memory.remembered, check)
-    posteriors = for_check(graph, memory.posteriors, check)
+def _update_check(task: Any, degree: int, space: Any) -> None:
+    (schedule, rule, graph, memory, check, start), (scratch, extrinsics, variables) = task, space
+    messages, remembered = (
+        for_check(graph, memory.messages, check),
+        for_check(graph, memory.remembered, check),
+    )
+    posteriors, keep = for_check(graph, memory.posteriors, check), memory.keep[0]
     state = begin(rule, keep, degree)
     for k in range(degree):
-        at = edge_at(graph, start + k)
-        incoming = extrinsic(rule, posteriors[graph.variables[start + k]], messages[at], keep)
+        at, variables[k] = edge_at(graph, start + k), graph.variables[start + k]
+        incoming = extrinsic(rule, posteriors[variables[k]], messages[at], keep)
         hold(schedule, extrinsics, k, incoming)
         state = absorb(rule, state, revise(rule, incoming, remembered, at, keep), scratch, k)
     back = turn(rule, state)
     for k in range(degree - 1, -1, -1):
         back, message = emit(rule, back, scratch, k)
         messages[edge_at(graph, start + k)] = message
-        deliver(schedule, rule, posteriors, graph.variables[start + k], extrinsics[k], message)
+        deliver(schedule, rule, posteriors, variables[k], extrinsics[k], message)
 
 
 @pasted
-def iterate(schedule: Any, rule: Any, graph: Any, memory: Memory, keep: Lanes) -> None:
+def iterate(schedule: Any, rule: Any, graph: Any, memory: Memory) -> None:
     """The common degrees each get their own unrolled code, in which a check's inputs stay in registers."""
-    scratch, extrinsics = local_rows(keep, _LOCAL_ROWS), local_rows(keep, _LONGEST_UNROLLED)
+    local = (
+        local_rows(memory.keep[0], _LOCAL_ROWS),
+        local_rows(memory.keep[0], _LONGEST_UNROLLED),
+        local_rows(memory.variables[0], _LONGEST_UNROLLED),
+    )
     for check in range(graph.m):
         start, stop = span(graph.check_starts, check)
-        task, degree = (schedule, rule, graph, memory, keep, check, start), stop - start
+        task, degree = (schedule, rule, graph, memory, check, start), stop - start
         if degree == 3:
-            _update_check(task, np.int64(3), scratch, extrinsics)
+            _update_check(task, np.int64(3), local)
         elif degree == 4:
-            _update_check(task, np.int64(4), scratch, extrinsics)
+            _update_check(task, np.int64(4), local)
         elif degree == 5:
-            _update_check(task, np.int64(5), scratch, extrinsics)
+            _update_check(task, np.int64(5), local)
         elif degree == 6:
-            _update_check(task, np.int64(6), scratch, extrinsics)
+            _update_check(task, np.int64(6), local)
         elif degree == 7:
-            _update_check(task, np.int64(7), scratch, extrinsics)
+            _update_check(task, np.int64(7), local)
         elif degree == 8:
-            _update_check(task, np.int64(8), scratch, extrinsics)
+            _update_check(task, np.int64(8), local)
         else:
-            _update_check(task, degree, memory.scratch, memory.extrinsics)
+            _update_check(task, degree, (memory.scratch, memory.extrinsics, memory.variables))
     update_variables(schedule, rule, graph, memory)

@@ -9,7 +9,7 @@ from qcldpc.decode.decisions import failing_lanes, hard_decisions, scramble
 from qcldpc.decode.graph import DecoderGraph, point_at
 from qcldpc.decode.results import Results
 from qcldpc.decode.rules.rule import combine, prepare_frame
-from qcldpc.decode.schedules import Memory, iterate, reads_channel
+from qcldpc.decode.schedules import Memory, allocate, iterate, reads_channel
 from qcldpc.decode.watching import watch_closest, watch_lowest
 from qcldpc.lanes import (
     MOST_LANES,
@@ -44,11 +44,9 @@ class _Lanes(NamedTuple):
 
 
 class SideBySide:
-    def __init__(self, graph: DecoderGraph, dtype: Any, sizes: Memory) -> None:
-        """`sizes` has the length of each part of one frame's state."""
+    def __init__(self, graph: DecoderGraph, dtype: Any, remembers: bool) -> None:
         count, n, line = lane_count(dtype), graph.n, WIDTH // np.dtype(dtype).itemsize
-        self._graph = graph
-        self._memory = Memory._make(aligned_zeros((size + TILE_BYTES, count), dtype) for size in sizes)
+        self._graph, self._memory = graph, allocate(graph, dtype, remembers, count)
         self._lanes = _Lanes(
             np.zeros(count, np.int64),
             aligned_zeros((MOST_LANES,), np.int16),
@@ -116,8 +114,10 @@ def _advance(
         rows(state.posteriors),
         rows(state.messages),
         rows(state.remembered),
+        rows(state.keep),
         rows(state.scratch),
         rows(state.extrinsics),
+        items(state.variables),
     )
     words, iterations, every = items(lanes.words), rows(lanes.iterations), (1 << len(lanes.frames)) - 1
     busy, waiting, fresh = lanes.masks[0], lanes.masks[1], lanes.masks[2]
@@ -136,7 +136,8 @@ def _advance(
             _load(schedule, rule, graph, memory, lanes, waiting)
             moved, fresh, waiting = waiting, fresh | waiting, 0
         else:
-            iterate(schedule, rule, graph, memory, spread(memory.posteriors[0], busy & ~fresh))
+            memory.keep[0] = spread(memory.keep[0], busy & ~fresh)
+            iterate(schedule, rule, graph, memory)
             moved, fresh = busy, 0
             iterations[0] = iterations[0] + 1
         if results.lowest.shape[1]:

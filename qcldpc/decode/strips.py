@@ -32,10 +32,10 @@ class Strips(NamedTuple):
     columns: Any
 
     def edge_at(self, edge: int) -> int:
-        return self.places[edge]  # type: ignore[no-any-return]
+        return self.places[edge]
 
     def variable_at(self, variable: int) -> int:
-        return self.firsts[variable]  # type: ignore[no-any-return]
+        return self.firsts[variable]
 
     def for_check(self, values: Pointer, check: int) -> Pointer:
         return window(values, self.lengths[check])
@@ -73,7 +73,7 @@ def _least_gaps(starts: np.ndarray, variables: np.ndarray, most: int) -> np.ndar
 
 
 def cut_into_strips(graph: DecoderGraph, lanes: int, *, layered: bool, period: int) -> Strips:
-    """`period` is the q of a code built as DVB's are, whose circulants take every q-th check and parity bit."""
+    """`period` is the q of a code like DVB's, whose circulants take every q-th check and parity bit."""
     n, m = graph.n, graph.m
     rows, columns = np.arange(m), np.arange(n)
     if 1 < period < m:
@@ -88,7 +88,10 @@ def cut_into_strips(graph: DecoderGraph, lanes: int, *, layered: bool, period: i
     places, edges = places[by_check], places[graph.edges[by_variable]]
 
     longest = _least_gaps(check_starts, variables, lanes) if layered else lanes
-    checks, firsts = _heads(check_starts, [variables, places], longest), _heads(variable_starts, [edges], lanes)
+    checks, firsts = (
+        _heads(check_starts, [variables, places], longest),
+        _heads(variable_starts, [edges], lanes),
+    )
     check_starts, of_checks = _edges_of(check_starts, checks)
     variable_starts, of_variables = _edges_of(variable_starts, firsts)
     arrays = check_starts, variables[of_checks], variable_starts, edges[of_variables], places[of_checks]

@@ -1,4 +1,4 @@
-"""Explicit vectors for numba kernels: 64 bytes wide, or 32 of int8. LLVM lowers them to AVX2, AVX-512 or NEON.
+"""Explicit vectors for numba kernels, 64 bytes wide or 32 in int8, for AVX2, AVX-512 or NEON.
 
 A *lane* is one element of such a vector. Their elementary functions and the kernel cache are here too.
 
@@ -16,6 +16,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 64
@@ -74,9 +75,7 @@ def _broadcast(context: Any, builder: Any, value: Any, source: Any, kind: LanesT
     return repeat(builder, context.cast(builder, value, source, kind.dtype), kind.count)
 
 
-def _define(
-    function: Any, emit: Callable[..., Any], result: Callable[[LanesType], Any] | None = None
-) -> Any:
+def _define(function: Any, emit: Callable[..., Any], result: Callable[[LanesType], Any] | None = None) -> Any:
     """Teach numba `function`. Operands take the first vector's type: scalars by value, vectors by bits."""
     arity = emit.__code__.co_argcount - 2
 
@@ -95,9 +94,9 @@ def _define(
     typers = (lambda a: typer(a), lambda a, b: typer(a, b), lambda a, b, c: typer(a, b, c))
     type_callable(function)(lambda _: typers[arity - 1])
     for position in range(arity):
-        lower_builtin(
-            function, *[types.Number] * position, LanesType, *[types.Any] * (arity - position - 1)
-        )(lower)
+        lower_builtin(function, *[types.Number] * position, LanesType, *[types.Any] * (arity - position - 1))(
+            lower
+        )
     return function
 
 
@@ -133,40 +132,58 @@ def _pack(builder: Any, kind: LanesType, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(kind.count)), ir.IntType(64))
 
 
+def _has(feature: str) -> bool:
+    return f"+{feature}" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+
+
+def _avx2(builder: Any, name: str, a: Any, b: Any) -> Any:
+    """An instruction on integers that LLVM does not find by itself, for each 256 bits."""
+    count = a.type.count
+    if count * a.type.element.width > 256:
+        halves = range(count // 2), range(count // 2, count)
+        parts = (_avx2(builder, name, *(shuffle(builder, x, x, half) for x in (a, b))) for half in halves)
+        return shuffle(builder, next(parts), next(parts), range(count))
+    signature = ir.FunctionType(a.type, [a.type, a.type])
+    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.x86.avx2.{name}")
+    return builder.call(function, [a, b])
+
+
+def _negate_where(builder: Any, kind: LanesType, a: Any, sign: Any) -> Any:
+    return builder.select(_sign_bits(builder, kind, sign), builder.neg(a), a)
+
+
 def _flip(builder: Any, kind: LanesType, a: Any, sign: Any) -> Any:
+    if kind.dtype.bitwidth < 32 and _has("avx2") and not _has("avx512bw"):
+        name = "psign.b" if kind.dtype.bitwidth == 8 else "psign.w"
+        return _avx2(builder, name, a, builder.or_(sign, sign.type(1)))
     if not kind.is_float:
-        return builder.select(_sign_bits(builder, kind, sign), builder.neg(a), a)
+        return _negate_where(builder, kind, a, sign)
     return _bitwise("xor")(
         builder, kind, a, _bitwise("and_")(builder, kind, sign, a.type([-0.0] * kind.count))
     )
 
 
 def _magnitude(builder: Any, kind: LanesType, a: Any) -> Any:
-    return _call(builder, kind, "fabs", a) if kind.is_float else _flip(builder, kind, a, a)
+    return _call(builder, kind, "fabs", a) if kind.is_float else _negate_where(builder, kind, a, a)
 
 
-def _scale_words(builder: Any, x: Any, factor: Any, on_avx2: bool) -> Any:
-    """Sixteen int16. LLVM does not find the one x86 instruction that does this."""
-    factors = repeat(builder, factor, 16)
-    if on_avx2:
-        signature = ir.FunctionType(x.type, [x.type, x.type])
-        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.x86.avx2.pmul.hr.sw")
-        return builder.call(function, [x, factors])
-    wide = ir.VectorType(ir.IntType(32), 16)
+def _scale_words(builder: Any, x: Any, factor: Any) -> Any:
+    factors = repeat(builder, factor, x.type.count)
+    if _has("avx2"):
+        return _avx2(builder, "pmul.hr.sw", x, factors)
+    wide = ir.VectorType(ir.IntType(32), x.type.count)
     product = builder.mul(builder.sext(x, wide), builder.sext(factors, wide))
     return builder.trunc(builder.ashr(builder.add(product, wide(2**14)), wide(15)), x.type)
 
 
 def _scale_q15(context: Any, builder: Any, _: Any, values: Any) -> Any:
-    (x, factor), words = values, ir.VectorType(ir.IntType(16), 16)
-    on_avx2 = "+avx2" in context.codegen().magic_tuple()[2].split(",")
+    """Bytes go as the halves of int16."""
+    (x, factor), words = values, ir.VectorType(ir.IntType(16), MOST_LANES // 2)
     if x.type.element.width == 16:
-        halves = (shuffle(builder, x, x, range(low, low + 16)) for low in (0, 16))
-        low, high = (_scale_words(builder, half, factor, on_avx2) for half in halves)
-        return shuffle(builder, low, high, range(32))
+        return _scale_words(builder, x, factor)
     pairs = builder.bitcast(x, words)
     parts = builder.and_(pairs, words(255)), builder.lshr(pairs, words(8))
-    even, odd = (_scale_words(builder, part, factor, on_avx2) for part in parts)
+    even, odd = (_scale_words(builder, part, factor) for part in parts)
     return builder.bitcast(builder.or_(even, builder.shl(odd, words(8))), x.type)
 
 

@@ -21,26 +21,13 @@ def _at(builder: Any, pointer: Any, offset: Any, kind: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def local_rows(_: Any, like: Any, count: Any) -> Any:
-    """A pointer to a constant count of vectors. Where every index is a constant too, they are registers."""
+    """A pointer to a constant count of values. Where every index is a constant too, they are registers."""
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         space = cgutils.alloca_once(builder, ir.ArrayType(values[0].type, count.literal_value))
         return builder.bitcast(space, values[0].type.as_pointer())
 
     return types.CPointer(like)(like, count), lower
-
-
-@intrinsic
-def prefetch(_: Any, pointer: Any, index: Any) -> Any:
-    """Start to bring that item into the cache. It need not exist."""
-
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        address = _at(builder, *values, ir.IntType(8))
-        signature = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
-        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
-        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
-
-    return types.void(pointer, types.int64), lower
 
 
 @intrinsic
@@ -134,7 +121,7 @@ def _read(_: Any, source: Any, offset: Any) -> Any:
 def _write(_: Any, target: Any, offset: Any, x: Any) -> Any:
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         pointer, writable = (builder.extract_value(values[0], field) for field in (0, 1))
-        # The mask comes from a table: a select would become a masked store, which is slow on AMD's processors.
+        # The mask comes from a table: a select would become a masked store, slow on AMD's processors.
         number = x.integers.element
         table = ir.ArrayType(number, 2 * x.count)([-1] * x.count + [0] * x.count)
         ends = builder.bitcast(cgutils.global_constant(builder, "ends", table), number.as_pointer())

@@ -97,7 +97,7 @@ def _prepare(rule: Any, llr: Lanes) -> Lanes:
 
 
 def _combine(rule: Any, channel: Lanes, messages: Pointer, edges: Pointer, start: int, stop: int) -> Lanes:
-    return total(rule.word.bound, channel, messages, edges, start, stop)
+    return total(rule.word.bound, channel, messages, edges, start, stop) if start < stop else channel
 
 
 def _extrinsic(rule: Any, posterior: Lanes, message: Lanes, keep: Lanes) -> Lanes:

@@ -22,7 +22,7 @@ _MAX_DEGREE, _MAX_DEGREE_IN_BYTES = 8000, 30
 
 
 class GallagerB(NamedTuple):
-    """In int8 or int16, a posterior is r plus `vote` = 4 for each check, so its last two bits still hold r."""
+    """A posterior is r plus `vote` = 4 for each check, so its last two bits still hold r."""
 
     vote: Any
 

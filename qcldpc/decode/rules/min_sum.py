@@ -32,14 +32,21 @@ def _absorb(rule: Any, state: Any, incoming: Lanes, scratch: Pointer, edge: int)
 
 
 def _emit(rule: Any, state: Any, scratch: Pointer, edge: int) -> tuple[Any, Lanes]:
-    least, for_others, for_least, parity = state
+    least, for_others, for_least = state
     incoming = scratch[edge]
-    return state, flip(if_negative(least - magnitude(incoming), for_others, for_least), parity ^ incoming)
+    return state, flip(if_negative(least - magnitude(incoming), for_others, for_least), incoming)
 
 
 @inline
-def _less_offset(size: Lanes, offset: float) -> Lanes:
-    return maximum(size - offset, 0)
+def _reply(size: Lanes, offset: float, parity: Lanes) -> Lanes:
+    return flip(maximum(size - offset, 0), parity)
+
+
+@inline
+def _scaled(size: Lanes, scale: Any) -> Lanes:
+    if scale is None:
+        return size
+    return scale_q15(size, scale)
 
 
 class MinSum(NamedTuple):
@@ -52,14 +59,14 @@ class MinSum(NamedTuple):
     def turn(self, state: Any) -> Any:
         least, second, parity = state
         scale, offset = self.scale, self.offset
-        return least, _less_offset(least * scale, offset), _less_offset(second * scale, offset), parity
+        return least, _reply(least * scale, offset, parity), _reply(second * scale, offset, parity)
 
 
 class FixedMinSum(NamedTuple):
-    """Values count quantiser steps, in int8 or int16. `scale` is in units of 2**-15."""
+    """Values count quantiser steps, in int8 or int16. `scale` is in units of 2**-15, or None for 1."""
 
     clip: Any
-    scale: np.uint16
+    scale: np.int16 | None
     offset: Any
     word: fixed_point.Word
 
@@ -71,10 +78,8 @@ class FixedMinSum(NamedTuple):
 
     def turn(self, state: Any) -> Any:
         least, second, parity = state
-        for_others, for_least = least, second
-        if self.scale < _ONE:
-            for_others, for_least = scale_q15(least, self.scale), scale_q15(second, self.scale)
-        return least, _less_offset(for_others, self.offset), _less_offset(for_least, self.offset), parity
+        for_others, for_least = _scaled(least, self.scale), _scaled(second, self.scale)
+        return least, _reply(for_others, self.offset, parity), _reply(for_least, self.offset, parity)
 
 
 def _build(decoder: Decoder, variable_degree: int, ratios: bool) -> MinSum | FixedMinSum:
@@ -84,7 +89,7 @@ def _build(decoder: Decoder, variable_degree: int, ratios: bool) -> MinSum | Fix
     offset = min(clip, round(decoder.offset / decoder.step))
     strongest = max((clip * scale + _ONE // 2) // _ONE - offset, 0)
     lane, word = fixed_point.choose_word(decoder, variable_degree, strongest)
-    return FixedMinSum(lane(clip), np.uint16(scale), lane(offset), word)
+    return FixedMinSum(lane(clip), np.int16(scale) if scale < _ONE else None, lane(offset), word)
 
 
 RULE = Rule(_build, uses=("scale", "offset", *fixed_point.SETTINGS))
