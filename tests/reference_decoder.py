@@ -79,19 +79,25 @@ def posteriors_by_iteration(matrix, llrs, decoder):
         channel = np.rint(channel / decoder.step).clip(-largest, largest).astype(np.int64)
     messages, sent = ([np.zeros_like(channel[row]) for row in checks] for _ in range(2))
     posterior = channel.copy()
+
+    def saturated(values):
+        most = 2 ** (decoder.posterior_bits - 1) - 1
+        return values if decoder.bits is None else values.clip(-most, most)
+
     while True:
         yield posterior.T.copy()
         for index, row in enumerate(checks):
-            extrinsic = posterior[row] - messages[index]
+            extrinsic = saturated(posterior[row] - messages[index])
             erased = (extrinsic * sent[index] < 0) & (decoder.rule == "self-corrected")
             sent[index] = np.where(erased, 0, extrinsic).clip(-limit(decoder), limit(decoder))
             messages[index] = CHECKS[decoder.rule](sent[index], decoder)
             if decoder.schedule == "layered":
-                posterior[row] = extrinsic + messages[index]
+                posterior[row] = saturated(extrinsic + messages[index])
         if decoder.schedule == "flooding":
             posterior = channel.copy()
             for row, message in zip(checks, messages, strict=True):
                 posterior[row] += message
+            posterior = saturated(posterior)
 
 
 def gallager_b(matrix, llrs, decoder):

@@ -7,6 +7,7 @@ import reference_decoder as reference
 from qcldpc import Code, Decoder, Encoder, decode_llrs, load_code
 from qcldpc.channels.noise import frame_buffer
 from qcldpc.decode.engine import Engine, Graphs
+from qcldpc.decode.rules.rule import lane_type
 from qcldpc.decode.rules.sum_product import RatioSumProduct
 
 
@@ -123,6 +124,54 @@ def test_fixed_point_is_bit_exact(name, settings):
     assert (found.posteriors == expected * decoder.step).all()
     assert (found.bits == (expected < 0))[expected != 0].all()
     assert (found.iterations == 6).all()
+
+
+@pytest.mark.parametrize("name", CODES)
+@pytest.mark.parametrize(
+    ("settings", "lane"),
+    [
+        ({"schedule": "layered", "bits": 7, "step": 0.125, "offset": 0.25, "posterior_bits": 8}, np.int8),
+        ({"schedule": "layered", "bits": 8, "step": 0.1, "posterior_bits": 8}, np.int8),
+        ({"bits": 6, "scale": 0.7, "posterior_bits": 7}, np.int8),
+        (
+            {"rule": "min-star", "schedule": "layered", "bits": 8, "step": 2**-4, "posterior_bits": 9},
+            np.int16,
+        ),
+    ],
+    ids=str,
+)
+def test_saturating_posteriors_are_bit_exact(name, settings, lane):
+    code, decoder = (
+        CODES[name],
+        Decoder(**{"rule": "min-sum", "iterations": 8, "early_stop": False} | settings),
+    )
+    llrs = received(code, 70, 4.0) * np.repeat([[1], [-1]], 35, axis=0)
+    llrs[:20] = 6 * received(code, 20, -5.0)
+    (expected,) = islice(reference.posteriors_by_iteration(code.matrix, llrs, decoder), 8, 9)
+    assert (
+        decode_llrs(code, llrs, decoder=decoder).posteriors == np.float32(expected) * np.float32(decoder.step)
+    ).all()
+    assert expected.max() == 2 ** (decoder.posterior_bits - 1) - 1
+    assert lane_type(Engine(Graphs(code), decoder).rule) is lane
+
+
+def test_the_lowest_posterior_saturates_like_the_highest():
+    code = CODES["regular"]
+    decoder = Decoder(
+        rule="min-sum", schedule="layered", bits=7, step=0.125, posterior_bits=8, early_stop=False
+    )
+    signs = 1 - 2.0 * Encoder(code).encode(np.random.default_rng(7).integers(0, 2, (50, code.k), np.uint8))
+    llrs = received(code, 50)
+    zero, other = (decode_llrs(code, each, decoder=decoder).posteriors for each in (llrs, llrs * signs))
+    assert (other == zero * signs).all() and other.min() == -127 / 8
+
+
+@pytest.mark.parametrize(("degree", "lane"), [(3, np.int8), (4, np.int16)])
+def test_bytes_are_used_unasked_just_where_no_sum_can_overflow(degree, lane):
+    code, decoder = Code.from_matrix(np.ones((degree, 2))), Decoder(rule="min-sum", bits=6, early_stop=False)
+    assert lane_type(Engine(Graphs(code), decoder).rule) is lane
+    found = decode_llrs(code, [[99, 99], [-99, -99]], decoder=decoder).posteriors
+    assert found.tolist() == [[15.5 * (degree + 1)] * 2, [-15.5 * (degree + 1)] * 2]
 
 
 @pytest.mark.parametrize("name", CODES)

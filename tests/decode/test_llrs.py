@@ -121,6 +121,9 @@ def test_bad_llrs_are_refused(llrs, cause):
         ({"iterations": -1}, "iterations"),
         ({"rule": "min-sum", "offset": -1}, "offset"),
         ({"rule": "min-sum", "step": 1}, "needs bits"),
+        ({"rule": "min-sum", "posterior_bits": 8}, "needs bits"),
+        ({"rule": "min-sum", "bits": 6, "posterior_bits": 5}, "cannot hold"),
+        ({"posterior_bits": 8}, "belongs to min-sum"),
         ({"rule": "min-sum", "bits": 4, "offset": 0.5}, "no multiple"),
     ],
 )

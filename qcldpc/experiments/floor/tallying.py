@@ -37,7 +37,7 @@ def _tally(mixture: Mixture, failures: Failures, masses: np.ndarray) -> Tallied:
     order = np.argsort(-masses, kind="stable")
     order = order[a[order] > 0]
     firsts = order[np.unique(blamed.family[order] >> 1, return_index=True)[1]]
-    unlisted = order[~np.isin(blamed.key[order], mixture.plan.sets.key)][:_LEADS_OF_A_TASK]
+    unlisted = order[~mixture.lists(blamed.key[order])][:_LEADS_OF_A_TASK]
     examples = {f"{a[row]},{b[row]}": lead(row) for row in firsts}
     return Tallied(added(np.column_stack([powers, a, b, *sums])), examples, list(map(lead, unlisted)), work)
 

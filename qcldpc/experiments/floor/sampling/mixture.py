@@ -147,6 +147,14 @@ class Mixture:
         return Mixture, (self.point, self.tanner, self.plan)
 
     @functools.cached_property
+    def _keys(self) -> np.ndarray:
+        return np.sort(self.plan.sets.key)
+
+    def lists(self, keys: np.ndarray) -> np.ndarray:
+        """Whether the plan has the sets with these keys."""
+        return np.searchsorted(self._keys, keys, "right") > np.searchsorted(self._keys, keys)
+
+    @functools.cached_property
     def _tilts(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Each set's wanted tilts on its variables, and its tilts on its checks."""
         plan = self.plan
