@@ -51,12 +51,12 @@ def sigma(code: Code, ebn0: float) -> float:
 
 
 def ours(decoder: Decoder, code: Code, ebn0: float, seconds: float) -> tuple[float, ...]:
-    """The whole process's time, so the driver and the store count too."""
-    started, seed = time.process_time(), time.time_ns() % 10**9
+    """The worker's time, for noise, decoding and counting. Reading the code is left out, as for all."""
+    seed = time.time_ns() % 10**9
     (point,) = qcldpc.sweep(
         code, ebn0, decoder=decoder, min_errors=10**9, time_limit=seconds, seed=seed, workers=1
     )
-    return point.frames, point.frame_errors, time.process_time() - started, point.mean_iterations
+    return point.frames, point.frame_errors, point.seconds, point.mean_iterations
 
 
 @numba.njit

@@ -25,7 +25,7 @@ _CAPPED_RANK = 4
 _SET_STRENGTH, _VARIABLE_STRENGTH, _NEIGHBOUR_STRENGTH = 3, 15, 15
 #: A set's push stops this many standard deviations short of the fit. Failures past the fit weigh little and
 #: take all their iterations, while those before it are rare and heavy.
-_SHORTFALL = 0.6
+_SHORTFALL = 1.1
 #: How a set's share is made up: from its own failures, its shape's, its family's, and the ranking. More on
 #: the later ones wastes samples; less starves sets whose failures the pilots happened to miss.
 _OWN, _OF_SHAPE, _OF_FAMILY, _RANKED = 0.3, 0.35, 0.2, 0.15
