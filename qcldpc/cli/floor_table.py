@@ -32,11 +32,12 @@ def _rates(points: Sequence["FloorPoint"]) -> Table:
     levels = level_columns(points)
     table = plain_table(*levels, "FER", "95% interval", "BER", "status", "estimator", *["sweep"] * swept)
     for p, *level in zip(points, *levels.values(), strict=True):
+        fer, ber = (p.fer_low, p.ber_low) if p.status == "at-least" else (p.fer, p.ber)
         table.add_row(
             *level,
-            f"{_SIGNS[p.status]}{p.fer:.2e}" if p.fer else f"< {p.fer_high:.2e}",
+            f"{_SIGNS[p.status]}{fer:.2e}" if p.fer else f"< {p.fer_high:.2e}",
             f"{p.fer_low:.1e} to {p.fer_high:.1e}" if p.fer else "upper bound",
-            f"{p.ber:.2e}" if p.fer else "-",
+            f"{ber:.2e}" if ber else "-",
             p.status,
             p.estimator,
             *[f"{p.monte_carlo_fer:.2e}" if p.monte_carlo_fer else "-"] * swept,

@@ -47,7 +47,9 @@ def fit_waterfall(curve: Measured) -> Waterfall | None:
 
 
 def _ber_interval(point: Point | FloorPoint, waterfall: Waterfall) -> tuple[float, float]:
-    """The FER's interval, scaled by the share of wrong bits in a failed frame."""
+    """Its own, or else the FER's, scaled by the share of wrong bits in a failed frame."""
+    if point.ber_low and point.ber_high:
+        return point.ber_low, point.ber_high
     share = point.ber / point.fer if point.fer else waterfall.wrong_share
     return point.fer_low * share, point.fer_high * share
 

@@ -8,7 +8,7 @@ from qcldpc.channels.names import esn0_less_ebn0
 from qcldpc.errors import InputError
 from qcldpc.experiments.binomial import binomial_interval
 from qcldpc.experiments.counts import Point
-from qcldpc.experiments.floor.point import AT_MOST, LISTED_SETS, MEASURED, STATUSES, FloorPoint
+from qcldpc.experiments.floor.point import AT_LEAST, AT_MOST, LISTED_SETS, MEASURED, STATUSES, FloorPoint
 
 Record = Point | FloorPoint
 Interval = tuple[float, float]
@@ -34,6 +34,11 @@ class Mark:
     def bound(self) -> float | None:
         """Where nothing failed, what the FER is known to lie below. So does the BER."""
         return (self.fer_interval[1] or None) if self.fer_interval and not self.fer else None
+
+    def shown(self, rate: str) -> Any:
+        """That of "ber" or "fer". A lower bound stands at the low end of its interval, where it has one."""
+        ends = getattr(self, f"{rate}_interval")
+        return ends[0] if self.status == AT_LEAST and ends and ends[0] else getattr(self, rate)
 
     @property
     def distrust(self) -> tuple[bool, bool, bool, float]:
@@ -122,7 +127,7 @@ def level_of(record: Record) -> float:
 
 
 def mark_of(record: Record) -> Mark:
-    low, high = getattr(record, "ber_low", None), getattr(record, "ber_high", None)
+    low, high = record.ber_low, record.ber_high
     intervals = (record.fer_low, record.fer_high), None if low is None or high is None else (low, high)
     rates = level_of(record), record.fer, record.ber
     if isinstance(record, Point):

@@ -50,7 +50,7 @@ class Joined(NamedTuple):
     by_splitting: Part
     overlap: Part
     #: Wrong bits per frame, the FER that only the latest search's sets reach, and the FER by class.
-    bits: float
+    bits: Part
     late: float
     classes: dict[tuple[int, int], float]
     #: The part of splitting's term that ends on sets, and the most of that in one class.
@@ -65,11 +65,14 @@ class Joined(NamedTuple):
 
     @property
     def whole(self) -> Part:
-        """The degrees of freedom are Welch and Satterthwaite's."""
-        parts = self.sampled, self.rest
-        variance = sum(part.variance for part in parts)
-        inverse = sum((part.variance / variance) ** 2 / part.freedom for part in parts) if variance else 0
-        return Part(self.fer, variance, 1 / inverse if inverse else math.inf)
+        return _sum(self.sampled, self.rest)
+
+
+def _sum(*parts: Part) -> Part:
+    """The degrees of freedom are Welch and Satterthwaite's."""
+    variance = sum(part.variance for part in parts)
+    inverse = sum((part.variance / variance) ** 2 / part.freedom for part in parts) if variance else 0
+    return Part(sum(part.fer for part in parts), variance, 1 / inverse if inverse else math.inf)
 
 
 def spread(part: Part) -> float:
@@ -100,6 +103,16 @@ def _of_runs(values: np.ndarray, steps: np.ndarray) -> Part:
     variance = squares.sum() * count / (count - 1) if count > 1 else 4 * fer**2
     freedom = min(2 / ((squares / squares.sum()) ** 2).sum(), count - 1) if squares.any() else 1
     return Part(fer, max(float(variance), fer**2 / (count * _MOST_WORTH_OF_A_RUN)), float(freedom))
+
+
+def _wrong_bits(samples: Samples, own: np.ndarray, others: list[np.ndarray], steps: np.ndarray) -> Part:
+    """A row keeps only its failures' mean size. They are taken to vary about it by as much again."""
+    rows = as_array(samples.sampled)
+    sampled = _of_samples(rows, own * rows[:, BITS] / np.maximum(rows[:, MASS], 1e-300), samples.frames)
+    by_run = [
+        as_array(tally)[:, BITS] @ share for (_, tally), share in zip(samples.runs, others, strict=True)
+    ]
+    return _sum(sampled._replace(variance=2 * sampled.variance), _of_runs(np.array(by_run), steps))
 
 
 def join_estimates(samples: Samples, method: str) -> Joined:
@@ -148,7 +161,7 @@ def join_estimates(samples: Samples, method: str) -> Joined:
         np.bincount(groups.ravel(), everything[:, MASS] * factor).tolist(),
         strict=True,
     )
-    late, bits = float(rows[:, LATE] @ factors[0]), float(everything[:, BITS] @ factor)
+    late, bits = float(rows[:, LATE] @ factors[0]), _wrong_bits(samples, own, others, steps)
     each = np.repeat(rows[:, MASS] * factors[0] / rows[:, COUNT], rows[:, COUNT].clip(0, 2).astype(int))
     heaviest = float(np.sort(each)[-2:].sum())
     of_rest = (everything[:, MASS] * factor * (everything[:, A] > 0))[len(rows) :]

@@ -82,6 +82,9 @@ class FloorPoint:
     #: "monte-carlo", "sets", "splitting", "sets+splitting" or "listed-sets".
     estimator: str = LISTED_SETS
     esn0_db: float | None = None
+    #: None where nothing failed, and for the estimator "listed-sets".
+    ber_low: float | None = None
+    ber_high: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", self.status or implied_status(self.fer, self.lower_bound))

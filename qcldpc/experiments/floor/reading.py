@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from qcldpc.experiments.counts import Point, binomial_interval, code_facts
 from qcldpc.experiments.curve import Curve
@@ -48,6 +49,16 @@ def _estimator(verdicts: Sequence[Verdict]) -> str:
         "splitting": sum(each.joined.rest.fer for each in verdicts),
     }
     return "+".join(name for name, fer in terms.items() if fer >= _NAMED_SHARE * sum(terms.values()))
+
+
+def _ber_keys(pairs: Sequence[tuple[float, Verdict]], counted_bits: int) -> dict[str, Any]:
+    """From the runs with their weights. Where nothing failed, the FER's bound is all that is known."""
+    parts = [(weight * each.joined.bits.fer / counted_bits, each.joined.bits) for weight, each in pairs]
+    if not (ber := sum(term for term, _ in parts)):
+        return {"ber": 0.0}
+    width = math.hypot(*(term * spread(part) for term, part in parts if term)) / ber
+    high = ber * math.exp(width) * max(each.allowance for _, each in pairs)
+    return {"ber": ber, "ber_low": ber * math.exp(-width), "ber_high": max(min(high, 1.0), ber)}
 
 
 def make_floor_point(
@@ -99,7 +110,7 @@ def make_floor_point(
         fer=fer,
         fer_low=min(low, fer),
         fer_high=high,
-        ber=sum(weight * each.joined.bits for weight, each in pairs) / curve.counted_bits,
+        **_ber_keys(pairs, curve.counted_bits),
         classes=_classes(runs, weights),
         frames=frames,
         frame_errors=errors,

@@ -80,7 +80,7 @@ def draw_series(axes: Axes, series: Series, rate: str, index: int, *, bounds: bo
 
     def draw(kind: str, marks: Sequence[Mark], **style: Any) -> None:
         if marks:
-            places = np.array([(mark.level, getattr(mark, rate) or mark.bound) for mark in marks])
+            places = np.array([(mark.level, mark.shown(rate) or mark.bound) for mark in marks])
             axes.plot(*places.T, gid=f"{rate}-{kind}-{index}", **{"color": colour} | style)
             kinds.add(kind)
 

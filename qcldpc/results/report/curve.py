@@ -23,7 +23,7 @@ _WITHOUT_INTERVAL = {AT_LEAST: "lower bound", UNSETTLED: "unsettled", AT_MOST: "
 def rate_cells(record: Record, rate: str = "fer") -> list[str]:
     """The rate and its interval, or what stands in for an interval that cannot be quoted."""
     mark = mark_of(record)
-    value, ends = getattr(mark, rate), getattr(mark, f"{rate}_interval")
+    value, ends = mark.shown(rate), getattr(mark, f"{rate}_interval")
     if not value:
         return [f"< {record.fer_high:.2e}", _WITHOUT_INTERVAL[AT_MOST]] if rate == "fer" else [NONE, NONE]
     interval = "{:.2e} to {:.2e}".format(*ends) if ends else NONE

@@ -1,5 +1,7 @@
 """Made-up evidence, on which the right figure and each doubt follow by hand."""
 
+import math
+
 import pytest
 
 from qcldpc import Decoder, load_code
@@ -39,6 +41,15 @@ def test_failures_that_both_estimators_see_count_once_and_the_others_add():
     assert both.fer == pytest.approx(3 * FER, rel=0.01, abs=0) and both.status == "measured"
     assert [(each.a, round(each.share, 2)) for each in both.classes] == [(None, 0.67), (8, 0.33)]
     assert both.ber * 155 == pytest.approx(108 * FER, rel=0.01, abs=0) and both.estimator == "sets+splitting"
+
+
+def test_the_interval_of_the_ber_is_the_wider_where_few_failures_hold_most_wrong_bits():
+    even = point(evidence())
+    assert even.ber_low / even.ber == pytest.approx(math.exp(-1.96 * math.sqrt(2 * 0.9 / 1000)), rel=0.01)
+    large = [-30, 0, 0, 10, 10 * 2.0**-30, 10 * 2.0**-60, 8000 * 2.0**-30, 0]
+    bursty = point(evidence([sampled(), large]))
+    assert bursty.fer_high / bursty.fer_low < 1.2 and bursty.ber_high / bursty.ber_low > 2
+    assert point(evidence([], runs=[])).ber_high is None
 
 
 def test_one_heavy_sample_moves_the_estimate_by_a_sixth_at_most():

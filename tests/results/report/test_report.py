@@ -80,7 +80,7 @@ def test_only_a_lower_bound_is_shown_as_one(channel):
         ["3.00e-10", "2.40e-10 to 3.75e-10", "1.50e-11", "sets"],
         ["1.00e-11", "8.00e-12 to 1.25e-11", "5.00e-13", "older method"],
         ["2.00e-12", "1.60e-12 to 2.50e-12", "1.00e-13", "older method"],
-        ["≥ 1.00e-14", "lower bound", "≥ 5.00e-16", "sets"],
+        ["≥ 8.00e-15", "lower bound", "≥ 5.00e-16", "sets"],
         ["~ 3.00e-16", "unsettled", "~ 1.50e-17", "older method"],
         ["< 2.00e-17", "upper bound", "–", "splitting"],
     ]
