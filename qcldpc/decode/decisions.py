@@ -6,7 +6,7 @@ import numpy as np
 
 from qcldpc.decode.graph import DecoderGraph, span
 from qcldpc.decode.rules.rule import decide
-from qcldpc.lanes import Pointer, negative_lanes, zero_lanes
+from qcldpc.lanes import Pointer, is_float, magnitude, minimum, negative_lanes, zero_lanes
 from qcldpc.lanes.kernels import inline
 
 
@@ -27,13 +27,29 @@ def toss(variable: int, first_key: Any, second_key: Any) -> Any:
 
 
 @inline
+def _signs(rule: Any, n: int, posteriors: Pointer, words: Pointer) -> tuple[int, int]:
+    """Write each variable's negative lanes. Returns the lanes that hold any such, and any tie."""
+    nonzero, nearest = 0, magnitude(decide(rule, posteriors[0]))
+    for variable in range(n):
+        lean = decide(rule, posteriors[variable])
+        words[variable] = ones = negative_lanes(lean)
+        nonzero, nearest = nonzero | ones, minimum(nearest, magnitude(lean))
+    return nonzero, zero_lanes(nearest)
+
+
+@inline
 def hard_decisions(
     rule: Any, n: int, posteriors: Pointer, coins: Pointer, lanes: int, words: Pointer, tied: Pointer
 ) -> int:
     """Write each variable's lanes whose bit is 1, rightly for `lanes`. Returns the lanes that hold any 1.
 
-    Ties are frequent in fixed point and cannot be predicted, so they are listed in `tied` without a branch.
+    Ties are rare in floating point. In fixed point they are frequent and cannot be predicted, so they are
+    listed in `tied` without a branch.
     """
+    if is_float(posteriors[0]):
+        nonzero, any_ties = _signs(rule, n, posteriors, words)
+        if not any_ties & lanes:
+            return nonzero
     nonzero = count = 0
     for variable in range(n):
         lean = decide(rule, posteriors[variable])

@@ -110,7 +110,14 @@ class Flooding(NamedTuple):
         for variable in range(graph.n):
             start, stop = span(graph.variable_starts, variable)
             at = variable_at(graph, variable)
-            posteriors[at] = combine(rule, channel[at], messages, graph.edges, start, stop)
+            if stop - start == 2:  # unrolled, as the checks are
+                posteriors[at] = combine(rule, channel[at], messages, graph.edges, start, start + 2)
+            elif stop - start == 3:
+                posteriors[at] = combine(rule, channel[at], messages, graph.edges, start, start + 3)
+            elif stop - start == 4:
+                posteriors[at] = combine(rule, channel[at], messages, graph.edges, start, start + 4)
+            else:
+                posteriors[at] = combine(rule, channel[at], messages, graph.edges, start, stop)
 
 
 class Layered(NamedTuple):
@@ -155,8 +162,9 @@ def iterate(schedule: Any, rule: Any, graph: Any, memory: Memory) -> None:
         local_rows(memory.keep[0], _LONGEST_UNROLLED),
         local_rows(memory.variables[0], _LONGEST_UNROLLED),
     )
+    stop: Any = np.int64(0)
     for check in range(graph.m):
-        start, stop = span(graph.check_starts, check)
+        start, stop = stop, np.int64(graph.check_starts[check + 1])
         task, degree = (schedule, rule, graph, memory, check, start), stop - start
         if degree == 3:
             _update_check(task, np.int64(3), local)

@@ -68,16 +68,17 @@ class SideBySide:
 @inline
 def _load(schedule: Any, rule: Any, graph: DecoderGraph, memory: Memory, lanes: _Lanes, waiting: int) -> None:
     """Turn the rows of `lanes.arrivals` into lanes, and start the frames in `waiting`."""
-    # One mask would become a masked store, which is slow on AMD's processors.
-    fresh, kept = spread(memory.posteriors[0], waiting), spread(memory.posteriors[0], ~waiting)
-    tile, side = local_rows(fresh, TILE_BYTES), TILE_BYTES // lanes.arrivals.itemsize
+    memory.keep[0] = spread(memory.keep[0], ~waiting)
+    tile, side = local_rows(memory.keep[0], TILE_BYTES), TILE_BYTES // lanes.arrivals.itemsize
     for low in range(0, graph.n, side):
         transpose(items(lanes.arrivals), low, lanes.arrivals.shape[1], tile)
         for k in range(side):
             if reads_channel(schedule):
                 memory.channel[low + k] = tile[k]
             posterior = combine(rule, tile[k], memory.messages, graph.edges, 0, 0)
-            memory.posteriors[low + k] = (posterior & fresh) | (memory.posteriors[low + k] & kept)
+            memory.posteriors[low + k] = posterior ^ (
+                (posterior ^ memory.posteriors[low + k]) & memory.keep[0]
+            )
 
 
 @inline

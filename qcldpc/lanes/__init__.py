@@ -244,6 +244,11 @@ def spread(_: Any, like: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def is_float(_: Any, x: Any) -> Any:
+    return types.boolean(x), lambda context, *_: context.get_constant(types.boolean, x.is_float)
+
+
+@intrinsic
 def scale_q15(_: Any, x: Any, factor: Any) -> Any:
     """x * factor / 2**15, rounded half up, for int8 or int16 lanes. Neither may be negative."""
     return x(x, types.int16), _scale_q15

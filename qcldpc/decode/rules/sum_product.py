@@ -96,13 +96,12 @@ class RatioSumProduct(NamedTuple):
         packed = as_int32(channel)
         exponent = (packed >> 20) - 127 * ((stop - start + 1) >> 1)  # each product brings its bias
         mantissa = ((packed << 3) & MANTISSA) | ONE_BITS
-        while start < stop:
-            product = as_float32(mantissa) * messages[edges[start]]
-            if start + 1 < stop:
-                product = product * messages[edges[start + 1]]
+        for pair in range((stop - start + 1) >> 1):
+            product = as_float32(mantissa) * messages[edges[start + 2 * pair]]
+            if 2 * pair + 1 < stop - start:
+                product = product * messages[edges[start + 2 * pair + 1]]
             exponent = exponent + (as_int32(product) >> 23)
             mantissa = (as_int32(product) & MANTISSA) | ONE_BITS
-            start += 2
         return as_float32(mantissa + (clamp(exponent, self.max_exponent) << 23))
 
     def llrs(self, posteriors: np.ndarray) -> np.ndarray:
