@@ -2,8 +2,8 @@
 
 python benchmarks/targets.py
 
-Each target gets a process of its own. numba makes the kernels for AVX-512 itself. For NEON it makes them for a
-generic x86-64, which uses no instruction by name, and LLVM translates that code. Nothing is run.
+Each target gets a process of its own. numba makes the kernels for AVX-512 itself. For NEON it makes them for
+a generic x86-64, which uses no instruction by name, and LLVM translates that code. Nothing is run.
 """
 
 import os
@@ -11,6 +11,8 @@ import re
 import subprocess
 import sys
 import tempfile
+
+import numpy as np
 
 #: name: numba's processor and its features, the triple to translate to, and the vector registers.
 TARGETS = {
@@ -54,7 +56,7 @@ def compile_for(target):
     from qcldpc import Decoder, load_code
     from qcldpc.channels import noise
     from qcldpc.decode import one_by_one, side_by_side
-    from qcldpc.experiments.link import Link
+    from qcldpc.decode.engine import Engine, Graphs
 
     *_, triple, registers = TARGETS[target]
     noise._fill_words, noise._box_muller = Recorder(noise._fill_words), Recorder(noise._box_muller)
@@ -66,8 +68,10 @@ def compile_for(target):
         print(f"{target}, {name}: {count:,} instructions on its vector registers", flush=True)
         assert count
 
-    for name, (settings, code) in DECODERS.items():
-        Link(load_code(code), Decoder(**settings)).warm_up()
+    for name, (settings, source) in DECODERS.items():
+        code = load_code(source)
+        block = noise.random_normals(noise.frame_buffer(1, code.n), 1, 0)
+        Engine(Graphs(code), Decoder(**settings), ratios=True).run([block], np.zeros(1, np.int64))
         show(name, strips if "strips" in name else frames)
     show("random words", noise._fill_words)
     show("normal samples", noise._box_muller)

@@ -22,8 +22,9 @@ from qcldpc.lanes import (
     to_float32,
 )
 from qcldpc.lanes.elementary import cos_sin_pi, log
-from qcldpc.lanes.kernels import inline, kernel
+from qcldpc.lanes.kernels import inline
 from qcldpc.lanes.memory import local_rows
+from qcldpc.lanes.searches import search_kernel
 
 _LOW = 0xFFFFFFFF
 _SAMPLES_PER_CALL = 32
@@ -49,7 +50,7 @@ def _round(counter: Any, keys: Pointer, number: int) -> Any:
     return (p1 >> 32) ^ (c1 ^ keys[2 * number]), p1, (p0 >> 32) ^ (c3 ^ keys[2 * number + 1]), p0
 
 
-@kernel
+@search_kernel
 def _fill_words(out: np.ndarray, positions: np.ndarray, key: int, stream: int, first: int) -> None:
     """Each call writes words (0, 2) of its positions, interleaved, and then words (1, 3)."""
     target, position = rows(out), rows(positions)[0]
@@ -71,7 +72,7 @@ def _fill_words(out: np.ndarray, positions: np.ndarray, key: int, stream: int, f
             target[at + 1] = as_float32((counter[1] & _LOW) | (counter[3] << 32))
 
 
-@kernel
+@search_kernel
 def _box_muller(out: np.ndarray, mean: float, deviation: float) -> None:
     """Turn pairs of words into normal samples. The radius takes 40 bits, so the tails reach 7.5 sigma."""
     target = rows(out)
