@@ -23,7 +23,8 @@ def plain_table(*headings: str) -> Table:
 def curve_title(point: "Point | FloorPoint") -> Text:
     from qcldpc.results.labels import settings_label
 
-    line = f"{point.code} ({point.n},{point.k}), rate {point.rate:.4g}: {settings_label(point.settings)}"
+    sent = round(point.k / point.rate)
+    line = f"{point.code} ({sent},{point.k}), rate {point.rate:.4g}: {settings_label(point.settings)}"
     return Text(line, style="bold")
 
 

@@ -48,14 +48,6 @@ class StagedJob:
             self._advance([self._results[number] for number in range(len(self._tasks))])
 
 
-def run_here(stages: Stages[Value]) -> Value:
-    """Run every task in this thread."""
-    job = StagedJob(stages)
-    while task := None if job.done else job.next_task(0, 1):
-        job.accept(task[0](*task[1:]))
-    return job.value
-
-
 def timed(stages: Stages[Any], charge: Callable[[float], None]) -> Stages[Any]:
     """The same stages, with the CPU time of their tasks passed to `charge`."""
     results = None
