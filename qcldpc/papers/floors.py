@@ -1,115 +1,104 @@
-"""Judges what a paper says of the foot of a BER curve: where a floor begins, and where a BER is reached."""
+"""Judges what a paper says of the foot of a BER curve: where a floor begins, and where a BER is reached.
+
+A waterfall only grows steeper, so a floor begins where the curve flattens. Nothing is extrapolated: a law
+fitted to the top of a waterfall is off several times over at its foot, which would pass for a floor.
+"""
 
 import itertools
 import math
-from dataclasses import dataclass
-from statistics import NormalDist, linear_regression
+from typing import NamedTuple
 
 from qcldpc.experiments.counts import Point
 from qcldpc.experiments.floor.point import AT_LEAST, MEASURED, FloorPoint
 from qcldpc.papers.claims import Claim, Statement
 from qcldpc.papers.figures import Measured
 
-#: The factor by which an extrapolated waterfall may be off.
-_MARGIN = 3
+#: A stretch is still the waterfall if it surely keeps this share of the steepest slope before it.
+_STEEP = 0.8
 _TOLERANCE_DB = 0.05
-_TOO_FEW = "too few errors to fit the waterfall"
 
 
-@dataclass(frozen=True)
-class Waterfall:
-    """The scaling law FER = Q(slope * Eb/N0 + intercept), with a fixed share of wrong bits in a failure."""
+class _Known(NamedTuple):
+    level: float
+    ber: float
+    low: float
+    #: Infinite for a lower bound.
+    high: float
 
-    slope: float
-    intercept: float
-    wrong_share: float
-
-    def ber(self, ebn0_db: float) -> float:
-        return self.wrong_share * math.erfc((self.slope * ebn0_db + self.intercept) / math.sqrt(2)) / 2
-
-    def level(self, ber: float) -> float:
-        return (-NormalDist().inv_cdf(ber / self.wrong_share) - self.intercept) / self.slope
+    def __str__(self) -> str:
+        size = f"at least {self.low:.1e}" if self.high == math.inf else f"{self.ber:.1e}"
+        return f"{size} at {self.level:g} dB"
 
 
-def _is_sharp(point: Point | FloorPoint) -> bool:
-    """As from ten errors or more."""
-    return point.fer_high < 4 * point.fer_low
+class _Stretch(NamedTuple):
+    """From one known point to the next."""
+
+    start: _Known
+    end: _Known
+    flattens: bool
+    steep: bool
+    text: str
 
 
-def fit_waterfall(curve: Measured) -> Waterfall | None:
-    """Through the points with a FER from 0.2 to 1e-4, which lie above any floor that is in question."""
-    points = {x: p for x, p in _quotable(curve).items() if _is_sharp(p) and 1e-4 <= p.fer <= 0.2}
-    if len(points) < 2:
-        return None
-    line = linear_regression(list(points), [-NormalDist().inv_cdf(p.fer) for p in points.values()])
-    last = points[max(points)]
-    return Waterfall(line.slope, line.intercept, last.ber / last.fer) if line.slope > 0 else None
+def _known(level: float, point: Point | FloorPoint) -> _Known:
+    """Without an interval of its own, the BER takes the FER's."""
+    share = point.ber / point.fer
+    high = math.inf if getattr(point, "status", MEASURED) == AT_LEAST else point.ber_high
+    return _Known(level, point.ber, point.ber_low or point.fer_low * share, high or point.fer_high * share)
 
 
-def _ber_interval(point: Point | FloorPoint, waterfall: Waterfall) -> tuple[float, float]:
-    """Its own, or else the FER's, scaled by the share of wrong bits in a failed frame."""
-    if point.ber_low and point.ber_high:
-        return point.ber_low, point.ber_high
-    share = point.ber / point.fer if point.fer else waterfall.wrong_share
-    return point.fer_low * share, point.fer_high * share
+def _points(curve: Measured) -> list[_Known]:
+    """By rising Eb/N0, the narrowest of what is as sharp as ten errors, or else a lower bound."""
+    floors = [(x, each) for x, each in curve.floors.items() if each.status in (MEASURED, AT_LEAST)]
+    sharp = [_known(x, p) for x, p in [*curve.points.items(), *floors] if p.fer_high < 4 * p.fer_low]
+    return sorted({each.level: each for each in sorted(sharp, key=lambda k: k.low / k.high)}.values())
 
 
-def _quotable(curve: Measured) -> dict[float, Point | FloorPoint]:
-    """By rising Eb/N0, the narrower of a sweep's point and a measured estimate."""
-    known: list[tuple[float, Point | FloorPoint]] = list(curve.points.items())
-    known += [(x, each) for x, each in curve.floors.items() if each.status == MEASURED]
-    by_width = sorted(known, key=lambda item: item[1].fer_low / item[1].fer_high)
-    return dict(sorted(dict(by_width).items()))
+def _stretches(curve: Measured) -> list[_Stretch]:
+    """Slopes are in decades per dB. Each has a least and a most that the two intervals allow."""
+    found, steepest, surely = [], 0.0, 0.0
+    for start, end in itertools.pairwise(_points(curve)):
+        pairs = (start.low, end.high), (start.ber, end.ber), (start.high, end.low)
+        least, slope, most = ((math.log10(a) - math.log10(b)) / (end.level - start.level) for a, b in pairs)
+        text = (
+            f"the BER is {start} and {end}: {slope:.1f} decades per dB, after {steepest:.1f} at the steepest"
+        )
+        found.append(_Stretch(start, end, most < surely, least >= _STEEP * steepest > 0, text))
+        steepest, surely = max(steepest, slope), max(surely, least)
+    return found
 
 
-def _raised(curve: Measured, waterfall: Waterfall) -> list[tuple[float, float]]:
-    """The Eb/N0 and least BER of each point that lies clearly above the waterfall."""
-    bounds = [(x, each) for x, each in curve.floors.items() if each.status == AT_LEAST]
-    lows = [(x, _ber_interval(point, waterfall)[0]) for x, point in [*_quotable(curve).items(), *bounds]]
-    return sorted((x, low) for x, low in lows if low > _MARGIN * waterfall.ber(x))
-
-
-def _describe(curve: Measured, waterfall: Waterfall, level: float) -> str:
-    """What is known at the last measured Eb/N0 up to `level`."""
-    x, point = [item for item in _quotable(curve).items() if item[0] <= level][-1]
-    low, high = _ber_interval(point, waterfall)
-    found = f"{point.ber:.1e} ({low:.1e} to {high:.1e})" if point.fer else f"below {high:.0e}"
-    return f"the BER at {x:g} dB is {found}, and the waterfall's would be {waterfall.ber(x):.0e}"
+def _open(statement: Statement, curve: Measured) -> Claim:
+    points = _points(curve)
+    return statement.judge(f"the BER is {points[-1]}" if points else "too few errors", None)
 
 
 def judge_floor(statement: Statement, curve: Measured, level: float) -> Claim:
     """That the curve has left its waterfall by `level`."""
-    if (waterfall := fit_waterfall(curve)) is None:
-        return statement.judge(_TOO_FEW, None)
-    found, point = _describe(curve, waterfall, level), _quotable(curve).get(level)
-    if any(x <= level for x, _ in _raised(curve, waterfall)):
-        return statement.judge(found, True)
-    on_it = point is not None and _ber_interval(point, waterfall)[1] <= _MARGIN * waterfall.ber(level)
-    return statement.judge(found, False if on_it else None, found)
+    stretches = [each for each in _stretches(curve) if each.start.level <= level]
+    if flat := [each for each in stretches if each.flattens]:
+        return statement.judge(flat[0].text, True)
+    if stretches and (last := stretches[-1]).end.level > level and last.steep:
+        return statement.judge(last.text, False, last.text)
+    return _open(statement, curve)
 
 
 def judge_no_floor(statement: Statement, curve: Measured, ber: float) -> Claim:
     """That the curve follows its waterfall down to `ber`."""
-    if (waterfall := fit_waterfall(curve)) is None:
-        return statement.judge(_TOO_FEW, None)
-    for x in (x for x, low in _raised(curve, waterfall) if low > ber):
-        return statement.judge(found := _describe(curve, waterfall, x), False, found)
-    for x, point in _quotable(curve).items():
-        if (high := _ber_interval(point, waterfall)[1]) <= ber and high <= _MARGIN * waterfall.ber(x):
-            return statement.judge(_describe(curve, waterfall, x), True)
-    return statement.judge(_describe(curve, waterfall, waterfall.level(ber)), None)
+    for each in _stretches(curve):
+        if each.flattens and each.end.low > ber:
+            return statement.judge(each.text, False, each.text)
+        if each.end.high <= ber:
+            return statement.judge(each.text, each.steep or None)
+    return _open(statement, curve)
 
 
 def judge_crossing(statement: Statement, curve: Measured, ber: float, threshold: float) -> Claim:
-    """That `ber` is reached the claimed number of dB above `threshold`. Extrapolation settles nothing."""
-    seen = [(x, point.ber) for x, point in _quotable(curve).items() if _is_sharp(point)]
-    for (left, above), (right, below) in itertools.pairwise(seen):
-        if above > ber >= below:
-            gap = left + (right - left) * math.log(above / ber) / math.log(above / below) - threshold
-            witness = f"the BER is {above:.1e} at {left:g} dB and {below:.1e} at {right:g} dB"
-            return statement.judge(round(gap, 2), abs(gap - statement.claimed) <= _TOLERANCE_DB, witness)
-    if (waterfall := fit_waterfall(curve)) is None:
-        return statement.judge(_TOO_FEW, None)
-    last, reached = seen[-1]
-    found = f"{waterfall.level(ber) - threshold:.2f} (extrapolated); the BER is {reached:.0e} at {last:g} dB"
-    return statement.judge(found, None)
+    """That `ber` is reached the claimed number of dB above `threshold`."""
+    for above, below in itertools.pairwise(each for each in _points(curve) if each.high < math.inf):
+        if above.ber > ber >= below.ber:
+            share = math.log(above.ber / ber) / math.log(above.ber / below.ber)
+            gap = above.level + (below.level - above.level) * share - threshold
+            holds = abs(gap - statement.claimed) <= _TOLERANCE_DB
+            return statement.judge(round(gap, 2), holds, f"the BER is {above} and {below}")
+    return _open(statement, curve)

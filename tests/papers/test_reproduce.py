@@ -18,7 +18,7 @@ from qcldpc.experiments.link import open_links
 from qcldpc.papers import difference_matrices, printed_codes
 from qcldpc.papers.claims import Statement, Trial, package_text
 from qcldpc.papers.figures import Measured, judge_better
-from qcldpc.papers.floors import fit_waterfall, judge_crossing, judge_floor, judge_no_floor
+from qcldpc.papers.floors import judge_crossing, judge_floor, judge_no_floor
 from qcldpc.papers.run import PAPERS, reproduce
 from qcldpc.studies.file import read_study
 
@@ -254,35 +254,37 @@ def waterfall(level):
     return norm.sf(4 * level - 7)
 
 
-LEVELS = [2, 2.25, 2.5, 2.75, 3, 3.25]
+LEVELS = [2, 2.25, 2.5, 2.75, 3, 3.25, 3.35]
 
 
 def with_estimate(curve, level, fer, status="measured"):
     """Of a floor estimate, the judges read only the rates and the status."""
     rates = {"fer": fer, "fer_low": fer / 1.3, "fer_high": 1.3 * fer, "ber": fer / 15.5}
-    return replace(curve, floors={level: SimpleNamespace(**rates, status=status)})
+    return replace(
+        curve, floors={level: SimpleNamespace(**rates, ber_low=None, ber_high=None, status=status)}
+    )
 
 
 def test_floors_are_told_from_waterfalls():
     clean = measured({x: waterfall(x) for x in LEVELS})
     floored = measured({x: waterfall(x) + 1e-6 for x in LEVELS})
     shallow = measured({x: waterfall(x) for x in LEVELS}, 10**5)
-    assert fit_waterfall(shallow).ber(3.25) == pytest.approx(waterfall(3.25) / 15.5, rel=0.1, abs=0)
-    assert [judge_floor(STATEMENT, each, 3.25).holds for each in (floored, shallow)] == [True, None]
+    verdicts = [judge_floor(STATEMENT, each, 3.25).holds for each in (floored, clean, shallow)]
+    assert verdicts == [True, False, None]
     assert [judge_no_floor(STATEMENT, c, 1e-9).holds for c in (clean, floored, shallow)] == [
         True,
         False,
         None,
     ]
     for fer, status, begins, absent in (
-        (1e-6, "measured", True, False),
-        (1e-6, "at-least", True, False),
-        (1e-6, "unsettled", None, None),
+        (1e-5, "measured", True, False),
+        (1e-5, "at-least", True, False),
+        (1e-5, "unsettled", None, None),
         (waterfall(3.25), "measured", False, True),
         (waterfall(3.25), "at-least", None, None),
     ):
         curve = with_estimate(shallow, 3.25, fer, status)
-        assert judge_floor(STATEMENT, curve, 3.25).holds is begins
+        assert judge_floor(STATEMENT, curve, 3).holds is begins
         assert judge_no_floor(STATEMENT, curve, 1e-8).holds is absent
     assert judge_floor(STATEMENT, measured({2: 0.5}), 3.25).holds is None
 
@@ -292,4 +294,4 @@ def test_a_crossing_is_judged_only_between_measured_points():
     assert judge_crossing(STATEMENT, measured(rates), 1e-7, exact - 0.58).holds is True
     assert judge_crossing(STATEMENT, measured(rates), 1e-7, exact - 0.7).holds is False
     shallow = judge_crossing(STATEMENT, measured(rates, 10**5), 1e-7, exact - 0.58)
-    assert shallow.holds is None and shallow.found.startswith("0.58 (extrapolated)")
+    assert shallow.holds is None and shallow.found == "the BER is 8.7e-05 at 2.5 dB"
