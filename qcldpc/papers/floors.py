@@ -49,8 +49,9 @@ def _known(level: float, point: Point | FloorPoint) -> _Known:
 
 def _points(curve: Measured) -> list[_Known]:
     """By rising Eb/N0, the narrowest of what is as sharp as ten errors, or else a lower bound."""
-    floors = [(x, each) for x, each in curve.floors.items() if each.status in (MEASURED, AT_LEAST)]
-    sharp = [_known(x, p) for x, p in [*curve.points.items(), *floors] if p.fer_high < 4 * p.fer_low]
+    points: list[tuple[float, Point | FloorPoint]] = list(curve.points.items())
+    points += [(x, each) for x, each in curve.floors.items() if each.status in (MEASURED, AT_LEAST)]
+    sharp = [_known(x, each) for x, each in points if each.fer_high < 4 * each.fer_low]
     return sorted({each.level: each for each in sorted(sharp, key=lambda k: k.low / k.high)}.values())
 
 
