@@ -7,7 +7,7 @@ import numpy as np
 from qcldpc.decode.graph import DecoderGraph, span
 from qcldpc.decode.rules.rule import decide
 from qcldpc.lanes import Pointer, is_float, magnitude, minimum, negative_lanes, zero_lanes
-from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.kernels import inline, pasted
 
 
 @inline
@@ -26,7 +26,7 @@ def toss(variable: int, first_key: Any, second_key: Any) -> Any:
     return (first_key * (salt | 1)) ^ (second_key * ((salt >> 16) | 1))
 
 
-@inline
+@pasted
 def _signs(rule: Any, n: int, posteriors: Pointer, words: Pointer) -> tuple[int, int]:
     """Write each variable's negative lanes. Returns the lanes that hold any such, and any tie."""
     nonzero, nearest = 0, magnitude(decide(rule, posteriors[0]))
@@ -77,7 +77,7 @@ def parity(graph: DecoderGraph, words: Pointer, check: int) -> int:
     return odd
 
 
-@inline
+@pasted
 def failing_lanes(graph: DecoderGraph, words: Pointer, lanes: int) -> int:
     """Those of `lanes` that fail some check. Most that do are caught within the first few checks."""
     failing = 0

@@ -21,7 +21,7 @@ from qcldpc.lanes import (
     rows,
     spread,
 )
-from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.kernels import pasted
 from qcldpc.lanes.memory import TILE_BYTES, local_rows, transpose
 from qcldpc.lanes.searches import search_kernel
 
@@ -65,7 +65,7 @@ class SideBySide:
         _advance(*settings, self._graph, self._memory, self._lanes, *task, block, first)
 
 
-@inline
+@pasted
 def _load(schedule: Any, rule: Any, graph: DecoderGraph, memory: Memory, lanes: _Lanes, waiting: int) -> None:
     """Turn the rows of `lanes.arrivals` into lanes, and start the frames in `waiting`."""
     memory.keep[0] = spread(memory.keep[0], ~waiting)
@@ -81,7 +81,7 @@ def _load(schedule: Any, rule: Any, graph: DecoderGraph, memory: Memory, lanes: 
             )
 
 
-@inline
+@pasted
 def _record_word(results: Results, lanes: _Lanes, counted: np.ndarray, lane: int) -> None:
     weight, frame, words = 0, lanes.frames[lane], items(lanes.words)
     for variable in range(len(counted)):

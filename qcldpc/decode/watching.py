@@ -8,13 +8,13 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from qcldpc.decode.decisions import parity
 from qcldpc.decode.graph import DecoderGraph
 from qcldpc.lanes import if_negative, items, minimum, negative_lanes, rows, saturating_subtract, splat, spread
-from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.kernels import pasted
 
 #: Unsatisfied checks are counted up to here.
 MOST_UNSATISFIED = 2**15 - 1
 
 
-@inline
+@pasted
 def watch_lowest(n: int, state: Any, lanes: Any, moved: int, out: np.ndarray) -> None:
     """Note each frame's lowest posterior after this iteration."""
     posteriors = rows(state.posteriors)
@@ -28,7 +28,7 @@ def watch_lowest(n: int, state: Any, lanes: Any, moved: int, out: np.ndarray) ->
         moved &= moved - 1
 
 
-@inline
+@pasted
 def watch_closest(graph: DecoderGraph, lanes: Any, fresh: int, nonzero: int) -> None:
     """Keep each lane's word with the fewest unsatisfied checks, in `lanes.closest`.
 

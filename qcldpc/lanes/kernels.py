@@ -22,5 +22,5 @@ def inline(function: Callable[..., Any]) -> Any:
 
 
 def pasted(function: Callable[..., Any]) -> Any:
-    """As `inline`, for a large helper: it is never compiled on its own, which would double its cost."""
+    """As `inline`, for a large helper: to compile it on its own as well would double its cost."""
     return numba.njit(inline="always", error_model="numpy")(function)

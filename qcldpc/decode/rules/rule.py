@@ -16,7 +16,7 @@ from numba.extending import overload
 from qcldpc.decode.settings import Decoder
 from qcldpc.lanes import Lanes, Pointer, as_int32, lane_count, rows
 from qcldpc.lanes.elementary import clamp
-from qcldpc.lanes.kernels import inline
+from qcldpc.lanes.kernels import pasted
 from qcldpc.lanes.memory import store_narrowed
 
 SCRATCH_ROWS = 4
@@ -66,7 +66,7 @@ def prepare(rule: Any, llr: Lanes) -> Lanes:
     return as_int32(clamp(llr, CERTAIN))
 
 
-@inline
+@pasted
 def prepare_frame(rule: Any, block: np.ndarray, frame: int, target: Pointer, offset: int) -> None:
     """Write the channel values of one row of a frame buffer, from `target[offset]` on."""
     llrs, vectors = rows(block), block.shape[1] // _FLOATS
