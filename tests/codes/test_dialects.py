@@ -89,7 +89,7 @@ def saved(save, *arguments, **options):
         "# name: Z\n# type: scalar\n7\n# name: B\n# type: matrix\n# rows: 3\n# columns: 4\n" + CLEAN,
         "# name: B\n# type: int16 matrix\n# ndims: 2\n 3 4\n" + "\n".join(map(str, np.ravel(TABLE, "F"))),
         saved(scipy.io.savemat, {"code": {"inner": {"B": TABLE}, "Z": 7, "empty": []}}),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
     ],
 )
 def test_pasted_table_gives_the_clean_code(path, text):
@@ -189,7 +189,7 @@ def test_alist_with_an_empty_row_and_column(path):
         (struct.pack("<6i", 0x5080, 2, 3, -1, 1, 2), "byte 24: .* cut short"),
         (struct.pack("<7i", 0x5080, 2, 3, -1, 1, 4, 0), "byte 20: 4 is no row or column"),
         (struct.pack("<7i", 0x5080, 2, 3, -1, 2, 2, 0), "byte 20: column 2 is listed twice"),
-        (gzip.compress(REP_ALIST.encode())[:-9], "the gzip file is damaged"),
+        (gzip.compress(REP_ALIST.encode(), mtime=0)[:-9], "the gzip file is damaged"),
         (REP_ALIST + "1 2\n", "line 10: the alist goes on"),
         (REP_ALIST.replace("3 2", "1000000000 2", 1), "line 1: .* past the limit"),
         ("5 3 31\n1 2 4 8 16\n5 10 20 9 18\n", "line 3: the file ends after 2 of its 3 rows"),
