@@ -47,14 +47,17 @@ def post_processing(workers: int | None) -> None:
         show(name, qcldpc.estimate_floor("ethernet-2048-1723", 4.8, **options)[0])
 
 
-def gain(code: str, budget: float, workers: int | None) -> None:
+def gain(code: str, budget: float, loss: float, workers: int | None) -> None:
     """The grid is ranked by its floors, at the level where the tuned decoder has about 1e-9."""
     link = {"reads": 3, "workers": workers} if code.startswith("pon") else {"workers": workers}
-    tuning = qcldpc.tune_decoder(code, target_fer=1e-9, decoder=LAYERED, budget=budget, **link)
+    tuning = qcldpc.tune_decoder(
+        code, target_fer=1e-9, decoder=LAYERED, budget=budget, waterfall_loss=loss, **link
+    )
     print(tuning.decoder.describe(), flush=True)
+    show("tuned", tuning.after)
     grid = [
         replace(LAYERED, step=step, scale=scale, offset=steps * step)
-        for step in (0.5, 0.75, 1, 1.5)
+        for step in (0.5, 0.75, 1, 1.5, 2, 3)
         for scale, steps in ((0.75, 0), (0.875, 0), (1, 1))
     ]
     options = {"precision": 0.5, "time_limit": 60 * budget, "seed": 1}
@@ -99,12 +102,18 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=("published", "gain", "post-processing", "speed"))
     parser.add_argument("subject", nargs="?", help="their table, as --weights takes it, or the code")
     parser.add_argument("--budget", type=float, default=6, help="for `gain`: that of the tuning")
+    parser.add_argument("--waterfall-loss", type=float, default=0.2, help="likewise")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     if options.part == "published":
         published(options.subject or parser.error("name the table of weights"), options.workers)
     elif options.part == "gain":
-        gain(options.subject or parser.error("name the code"), options.budget, options.workers)
+        gain(
+            options.subject or parser.error("name the code"),
+            options.budget,
+            options.waterfall_loss,
+            options.workers,
+        )
     elif options.part == "speed":
         speed()
     else:

@@ -76,7 +76,7 @@ class Evolution:
         self._search, self._edges = SetSearch(link.code, pool, link.seed), link.code.ones
         self._mean, self._multiplier = np.zeros(parameters.size), _FIRST_MULTIPLIER
         self.best, self.level, self.fer, self.generations, self.work = waterfall.reference, level, 0.0, 0, 0
-        self._history = [self.best]
+        self._history = [self._mean]
 
     def _link(self, decoder: Decoder) -> Link:
         return self._link_for(decoder, int(self._rng.integers(2**48)))
@@ -133,17 +133,21 @@ class Evolution:
         floors, excess = yield from self._measured(deep, shallow, decoders, work)
         order = np.argsort((floors + self._multiplier * excess)[1:] + 1e-9 * self._rng.random(len(moves)))
         utilities = np.maximum(math.log(_PAIRS + 1) - np.log(np.arange(1, len(moves) + 1)), 0)
-        self._mean += (utilities / utilities.sum() - 1 / len(moves)) @ moves[order]
+        self._mean = self._mean + (utilities / utilities.sum() - 1 / len(moves)) @ moves[order]
         self._multiplier = max(
             self._multiplier + _MULTIPLIER_STEP * float(np.clip(excess[0], -0.3, 0.3)), _LEAST_MULTIPLIER
         )
         self.best, self.generations = self._parameters.decoder(start, self._mean), self.generations + 1
-        self._history.append(self.best)
+        self._history.append(self._mean)
 
     def _choose(self, deep: Trials, shallow: Trials, work: float) -> Stages[None]:
-        """Rounding makes near decoders differ, so several of the last third are set beside the first."""
-        places = np.linspace(len(self._history) - 1, 2 * len(self._history) // 3, _FINALISTS).astype(int)
-        finalists = list(dict.fromkeys([*(self._history[at] for at in places), self._history[0]]))
+        """Among the start and the means of the last generations, up to a third of them.
+
+        A mean loses the noise of the single moves, and rounding makes near decoders differ.
+        """
+        start, counts = self._waterfall.reference, np.geomspace(1, 1 + len(self._history) / 3, _FINALISTS)
+        means = (np.mean(self._history[-int(count) :], axis=0) for count in counts)
+        finalists = list(dict.fromkeys([*(self._parameters.decoder(start, each) for each in means), start]))
         floors, excess = yield from self._measured(deep, shallow, finalists, work)
         scores = (
             floors

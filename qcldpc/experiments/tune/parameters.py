@@ -3,6 +3,11 @@
 The first three coordinates move the step, the scale and the offset. Each column of weights then has two for
 each iteration: one of smooth changes, which neighbouring iterations share, and one of that iteration alone.
 Late iterations see few frames, and none of the waterfall's easy ones, so their weights move further.
+
+A short word cannot both resolve the small messages of the waterfall and hold the large ones that undo a
+trapping set. But with a channel weight g, a message's step stands for an LLR of step / g. The last
+coordinates move that *message step* over the iterations, and the weights and the offset with it, so that
+nothing changes but the rounding and the clip. No one weight leads there, as each alone spoils the waterfall.
 """
 
 import itertools
@@ -22,6 +27,11 @@ _UNITS = np.array([0.08, 0.025, 0.1])
 #: Chosen likewise: a unit of a weight in the first iteration and in the last, and its smooth part's reach as
 #: a share of the iterations. An offset's unit, in steps, is `_OFFSET_UNIT` times a weight's.
 _FIRST, _LAST, _REACH, _OFFSET_UNIT = 0.02, 0.12, 0.12, 2
+#: Chosen on `benchmarks/tuning.py gain wifi-1944-972`: ln of the message step is linear between so many
+#: iterations, and this is a unit of its change from one to the next.
+_KNOTS, _MESSAGE_UNIT = 6, 0.1
+#: Chosen likewise: the scale makes up for the rounding of an offset, at a message of this LLR.
+_TYPICAL_LLR = 3
 #: Past so many iterations, the weights repeat their last row.
 _MOST_ROWS = 100
 #: The constant settings that are tried first: the step over its default, the scale, and the offset in steps.
@@ -65,7 +75,10 @@ class Parameters:
         smooth = np.exp(-(((rows[:, None] - rows) / _REACH) ** 2))
         parts = np.hstack([smooth / np.linalg.norm(smooth, axis=1, keepdims=True), np.eye(len(rows))])
         self._basis = (_FIRST + (_LAST - _FIRST) * rows[:, None]) * parts
-        self.size = len(CONSTANTS) + len(self.columns) * parts.shape[1]
+        knots = np.arange(_KNOTS if given.bits and "channel" in self.columns else 0)
+        self._rises = _MESSAGE_UNIT * np.clip((_KNOTS - 1) * rows[:, None] - knots + 1, 0, 1)
+        self._ends = np.cumsum([len(CONSTANTS), len(self.columns) * parts.shape[1]])
+        self.size = self._ends[-1] + len(knots)
 
     def _nearest(self, values: Any, most: float = np.inf) -> Any:
         allowed = self._allowed[self._allowed <= most]
@@ -94,34 +107,37 @@ class Parameters:
 
     def decoder(self, start: Decoder, point: np.ndarray) -> Decoder:
         """That at `point`, where the origin is `start`, or the nearest to it that may be chosen."""
-        moved, unit = _UNITS * point[: len(CONSTANTS)], start.step or _FLOAT_STEP
+        constants, by_column, rises = np.split(point, self._ends)
+        moved, unit = _UNITS * constants, start.step or _FLOAT_STEP
         step, scale, steps = unit * np.exp(moved[0]), start.scale + moved[1], start.offset / unit + moved[2]
         if not self.columns:
             return self._constant(step, scale, steps)
         plain, rows = self._constant(step, 1, 0), len(self._basis)
-        coordinates = point[len(CONSTANTS) :].reshape(len(self.columns), -1)
-        change = dict(zip(self.columns, coordinates @ self._basis.T, strict=True))
+        change = dict(
+            zip(self.columns, by_column.reshape(len(self.columns), -1) @ self._basis.T, strict=True)
+        )
         held = {
             name: np.pad(each[:rows], (0, rows - len(each[:rows])), "edge")
             for name, each in as_columns(start.weights).items()
         }
-        satisfied, unsatisfied = (
-            held.get(name, held.get("check", 1)) for name in ("satisfied_check", "unsatisfied_check")
-        )
-        factor = scale / plain.scale
-        columns = {"check": self._nearest(factor * satisfied + change["check"])}
-        if "unsatisfied" in change:
-            columns = {
-                "satisfied_check": self._nearest(
-                    factor * satisfied + change["check"] - change["unsatisfied"]
-                ),
-                "unsatisfied_check": self._nearest(
-                    factor * unsatisfied + change["check"] + change["unsatisfied"]
-                ),
-            }
-        if "channel" in change:
-            columns["channel"] = self._nearest(held.get("channel", 1) + change["channel"])
+        step = plain.step or _FLOAT_STEP
+        message_step = unit * np.exp(self._rises @ rises) if rises.size else np.full(rows, step)
+        # A message is read in the next iteration, or by a later layer, which is about half as far.
+        lag = 1 if start.schedule == "flooding" else 0.5
+        factor = (message_step / np.append(message_step[1:], message_step[-1])) ** lag * scale / plain.scale
+        columns = {}
         if "offset" in change:
-            steps = steps + held.get("offset", 0) / unit + _OFFSET_UNIT * change["offset"]
-            columns["offset"] = self._as_offsets(steps, plain.step)
+            wanted = np.maximum(unit * (steps + _OFFSET_UNIT * change["offset"]) + held.get("offset", 0), 0)
+            columns["offset"] = self._as_offsets(wanted / message_step, plain.step)
+            factor *= 1 + (columns["offset"] * message_step / step - wanted) / _TYPICAL_LLR
+        if "channel" in change:
+            columns["channel"] = self._nearest(
+                (held.get("channel", 1) + change["channel"]) * step / message_step
+            )
+        signs = {"satisfied_check": -1, "unsatisfied_check": 1} if "unsatisfied" in change else {"check": 0}
+        for name, sign in signs.items():
+            weights = held.get(name, held.get("check", held.get("satisfied_check", 1)))
+            columns[name] = self._nearest(
+                factor * weights + change["check"] + sign * change.get("unsatisfied", 0)
+            )
         return replace(plain, weights=columns)
