@@ -123,7 +123,9 @@ class Evolution:
         rates = yield from shallow.run([*decoders, reference], _WATERFALL_SHARE * work, self._rng)
         self.work, self.fer = self.work + deep.work + shallow.work - before, deep.fer
         # A decoder that happened to meet no failure is not infinitely better.
-        floors, rates = (np.log(each + 0.05 * np.median(each) + 1e-300) for each in (floors, rates))
+        floors, rates = (
+            np.log(each + 0.05 * (np.median(each) or each.max() or 1)) for each in (floors, rates)
+        )
         return floors, rates[:-1] - rates[-1] - self._waterfall.allowed
 
     def _generation(self, deep: Trials, shallow: Trials, work: float, spread: float) -> Stages[None]:
