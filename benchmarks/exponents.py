@@ -19,7 +19,7 @@ from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.calibration import measure
 from qcldpc.experiments.design.candidate import Candidate, searched
 from qcldpc.experiments.design.lifting import step
-from qcldpc.experiments.design.model import MODEL, Model, Waterfall, slope
+from qcldpc.experiments.design.model import MODEL, Model, Waterfall
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.settings import DesignRequest
 from qcldpc.experiments.design.specification import read_specification
@@ -79,7 +79,7 @@ def main():
         DesignRequest(like=like, target_fer=options.target), like, decoder, Transmission()
     )
     exponents = random_exponents(base, like.lifting, np.random.default_rng(options.seed))
-    line = Waterfall(qcldpc.decoding_threshold(like).db + 2.3 / slope(like.k), slope(like.k))
+    line = Waterfall.usual(qcldpc.decoding_threshold(like).db + 0.7, like.k)
     start = Candidate(Parameters(shape), shape, base, exponents, line, model, supports([], like.n))
     winners = {
         "best random": best_random(start, options.seconds, np.random.default_rng(options.seed)),

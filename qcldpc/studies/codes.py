@@ -120,7 +120,9 @@ def _read_design(
     request = options["design"]
     with within("design"):
         like, file = _read_code(request["like"], {}, beside) if "like" in request else (None, None)
-        read_specification(DesignRequest(**request), like, decoder, Transmission())
+        if isinstance(request.get("table"), str):  # its rows, so that an edited table gives a new design
+            request["table"] = Transmission(table=_locate(request["table"], beside)).table
+        read_specification(DesignRequest.from_keys(request), like, decoder, Transmission.from_keys(request))
     if like is None:
         return CodeEntry(options, None, Search(request, {}, decoder))
     return CodeEntry(options, None, Search(request | {"like": like}, {"like": like.digest}, decoder), file)

@@ -53,7 +53,7 @@ _GROUPS: dict[str, list[Any]] = {
     "": [_Top],
     "codes": [_Entry, NoiseLevels, CodeOptions],
     "codes.construct": [ConstructRequest],
-    "codes.design": [DesignRequest],
+    "codes.design": [DesignRequest, Transmission],
     "decoders": [Decoder, _DecoderEntry],
     "tune": [NoiseLevels, Transmission, TuneRequest],
     "sweep": [NoiseLevels, SweepTransmission, SweepRun],

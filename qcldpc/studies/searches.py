@@ -13,6 +13,7 @@ from qcldpc.construct.settings import ConstructRequest
 from qcldpc.decode.settings import Decoder
 from qcldpc.experiments.design.run import Design, design_code
 from qcldpc.experiments.design.settings import DesignRequest
+from qcldpc.experiments.settings import Transmission
 from qcldpc.settings import declared
 
 
@@ -26,9 +27,8 @@ class Search:
 
     @property
     def _defaults(self) -> dict[str, Any]:
-        return {
-            each.key: each.default for each in declared(DesignRequest if self.decoder else ConstructRequest)
-        }
+        groups = (DesignRequest, Transmission) if self.decoder else (ConstructRequest,)
+        return {each.key: each.default for group in groups for each in declared(group)}
 
     @property
     def key(self) -> str:

@@ -36,7 +36,7 @@ class _Constants(NamedTuple):
     most_change: float = 10
     factors: tuple[float, float] = (1e-3, 1e5)
     #: Fitted: a point further than this factor from the target is measured again, nearer to it.
-    near: float = 30
+    near: float = 4
 
 
 _CALIBRATION = _Constants()
@@ -56,7 +56,10 @@ def expected_seconds(spec: Specification) -> float:
 def measure(
     candidate: Candidate, spec: Specification, pool: Pool, seed: int
 ) -> Stages[tuple[Candidate, float]]:
-    """At the level where it is predicted to reach the target. Also returns the work."""
+    """At the level where it is predicted to reach the target. Also returns the work.
+
+    The level that it then needs is the mean over the measurements of these exponents.
+    """
     link, (level, equivalent) = spec.link(candidate.code(), seed), spec.nearest(candidate.model.ebn0_db)
     point, sets, updates = yield from rough_floor(
         link, level, pool, _CALIBRATION.precision, _usual_work(spec)
@@ -64,6 +67,9 @@ def measure(
     (work := Work()).decoding(updates, spec.decoder)
     at_level = replace(candidate, model=candidate.model._replace(ebn0_db=equivalent))
     ((found, seconds),) = yield [(calibrated, at_level, spec, point, sets.support, seed)]
+    if found.measured > 1:
+        change = (found.model.ebn0_db - candidate.model.ebn0_db) / found.measured
+        found = replace(found, model=found.model._replace(ebn0_db=candidate.model.ebn0_db + change))
     return found, work.seconds + seconds
 
 
@@ -76,6 +82,8 @@ def calibrated(
     waterfall = place_waterfall(
         spec, spec.link(candidate.code(), seed + 1), candidate.waterfall, failures, work
     )
+    if candidate.calibrated:  # new exponents change it little
+        waterfall = waterfall._replace(ebn0_db=(waterfall.ebn0_db + candidate.waterfall.ebn0_db) / 2)
     if point.fer:
         fer = point.fer * math.sqrt(min(point.fer_high / point.fer, 4)) ** point.lower_bound
         shares = {(each.a, each.b): each.share for each in point.classes}
@@ -90,7 +98,7 @@ def calibrated(
     calibrated = replace(candidate, waterfall=waterfall, model=model, sets=found.sets, calibrated=True)
     calibrated = predicted(replace(calibrated, sets=searched(calibrated, sets, 1, work).sets), spec, work)
     moved = spec.nearest(calibrated.model.ebn0_db)[1] != model.ebn0_db
-    return replace(calibrated, measured=near or not moved), work.seconds
+    return replace(calibrated, measured=(candidate.measured + 1) * (near or not moved)), work.seconds
 
 
 def _corrected(model: Model, found: Listed, measured: dict[Any, float], on_sets: float, fer: float) -> Model:

@@ -39,10 +39,6 @@ class _Constants(NamedTuple):
     split_edges: int = 50_000
     #: Fitted: the orbits of sets that a candidate keeps.
     listed: int = 3000
-    #: Fitted: better exponents are hoped to leave this share of the FER of a draft's sets. The hope fades
-    #: with the root of the steps that it has had, over this.
-    left_by_lifting: float = 0.1
-    fading_steps: int = 8
 
 
 CANDIDATE = _Constants()
@@ -101,13 +97,13 @@ class Candidate:
     model: Model
     #: One of each orbit of sets, the worst first.
     sets: sparse.csr_array
-    #: What the target is hoped to need after further steps of local search, and the steps so far.
-    hoped_db: float = math.inf
+    #: The steps of local search so far.
     steps: int = 0
-    #: Whether the waterfall's bend has been measured, whether a floor has, and whether these exponents' has.
+    #: Whether the waterfall's bend has been measured, whether a floor has, and how often these exponents'
+    #: has.
     bent: bool = False
     calibrated: bool = False
-    measured: bool = False
+    measured: int = 0
 
     def code(self) -> Code:
         return self.base.lift(self.exponents, self.shape.lifting).replace(**self.shape.left_out())
@@ -115,13 +111,10 @@ class Candidate:
     def lifted(self) -> LiftedGraph:
         return LiftedGraph(self.base, self.shape, self.exponents)
 
-    def cost(self, spec: Specification, needed_db: float | None = None) -> float:
+    def cost(self, spec: Specification) -> float:
         """What the design minimises, in dB."""
         trailing = max(self.waterfall.ebn0_db - spec.reference_db - CANDIDATE.allowed_db, 0)
-        return (self.model.ebn0_db if needed_db is None else needed_db) + CANDIDATE.penalty * trailing
-
-    def promise(self, spec: Specification) -> float:
-        return self.cost(spec, self.hoped_db)
+        return self.model.ebn0_db + CANDIDATE.penalty * trailing
 
 
 def unavoidable_words(candidate: Candidate) -> sparse.csr_array:
@@ -158,11 +151,7 @@ def with_waterfall(candidate: Candidate, spec: Specification, seed: int, work: W
 
 
 def predicted(candidate: Candidate, spec: Specification, work: Work) -> Candidate:
-    lifted, model = candidate.lifted(), candidate.model
-    left = CANDIDATE.left_by_lifting ** ((1 + candidate.steps / CANDIDATE.fading_steps) ** -0.5)
-    needed, hoped = (
-        needed_ebn0(lifted, candidate.sets, model._replace(scale=scale), candidate.waterfall, spec.target)
-        for scale in (model.scale, left * model.scale)
-    )
+    model = candidate.model
+    needed = needed_ebn0(candidate.lifted(), candidate.sets, model, candidate.waterfall, spec.target)
     work.predicting()
-    return replace(candidate, model=model._replace(ebn0_db=needed), hoped_db=hoped)
+    return replace(candidate, model=model._replace(ebn0_db=needed))

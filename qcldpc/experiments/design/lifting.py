@@ -101,5 +101,5 @@ def step(candidate: Candidate, spec: Specification, scale: float, seed: int) -> 
     )
     seconds = spec.effort * math.exp(rng.uniform(*np.log(_LIFTING.step_seconds)))
     if (moved := local_search(candidate, seconds, seed, work)) is not candidate:
-        moved = with_sets(replace(moved, measured=False), spec, width, work)
+        moved = with_sets(replace(moved, measured=0), spec, width, work)
     return min(candidate, moved, key=lambda each: each.model.ebn0_db), work.seconds

@@ -3,7 +3,7 @@
     FER = Q(waterfall(Eb/N0)) + scale * N * sum over orbits of sets S of factor_S * Q(mean_S / deviation_S)
 
 In the waterfall, Qinv(FER) rises as slope * ln(1 + bend * x) / bend at x dB past the FER of 1e-2. Monte Carlo
-places it, its slope follows from k, and a few quick runs of splitting give the bend.
+places it, its first slope follows from k, and a few quick runs of splitting give the bend.
 
 A set follows the linear model of Sun (2004) and of Schlegel and Zhang (2010). Wrong messages circle inside it
 and grow, while the right ones from outside grow as density evolution says. An even check passes a message on,
@@ -44,8 +44,11 @@ class _Constants(NamedTuple):
     behind_db: float = 0.1
     #: Fitted to the floors of the standards' codes: sets that overlap are counted more than once.
     scale: float = 0.05
-    #: Fitted to the Wi-Fi and WiMAX codes: Qinv(FER) rises by this times sqrt(k) in each dB.
-    steepness: float = 0.095
+    #: Fitted to the steepest of the designed codes, since no curve is predicted to be steeper: Qinv(FER)
+    #: first rises by this times sqrt(k) in each dB. The normal approximation's is about 0.15.
+    steepness: float = 0.125
+    #: Fitted to the same codes: the bend over the slope, until it is measured.
+    usual_bend: float = 0.145
     #: Fitted: Monte Carlo may send so many edges for each failure, so a long code is placed at a higher FER.
     edges_per_failure: float = 4e5
     #: Fitted: splitting takes so many steps, and the squared mean of the roots of its runs is `skew` too low.
@@ -58,15 +61,16 @@ class _Constants(NamedTuple):
 MODEL = _Constants()
 
 
-def slope(dimension: int) -> float:
-    return MODEL.steepness * math.sqrt(dimension)
-
-
 class Waterfall(NamedTuple):
     #: Where it has `WATERFALL_FER`.
     ebn0_db: float
     slope: float
-    bend: float = 1e-6
+    bend: float
+
+    @classmethod
+    def usual(cls, ebn0_db: float, dimension: int) -> "Waterfall":
+        slope = MODEL.steepness * math.sqrt(dimension)
+        return cls(ebn0_db, slope, MODEL.usual_bend * slope)
 
     def inverse_q(self, ebn0_db: float) -> float:
         past = ebn0_db - self.ebn0_db

@@ -21,7 +21,6 @@ from qcldpc.experiments.design.model import (
     SetFers,
     Waterfall,
     place_waterfall,
-    slope,
 )
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.specification import Specification
@@ -70,10 +69,8 @@ def draft(
     candidate = with_sets(candidate, spec, width, work)
     if larger:
         larger = with_sets(larger, spec, width, work)
-        candidate = (
-            larger if larger.promise(spec) < candidate.promise(spec) + _SEARCH.two_steps_db else candidate
-        )
-    if candidate.promise(spec) > bar:
+        candidate = larger if larger.cost(spec) < candidate.cost(spec) + _SEARCH.two_steps_db else candidate
+    if candidate.cost(spec) > bar:
         return None, work.seconds
     return with_waterfall(candidate, spec, seed + 1, work), work.seconds
 
@@ -96,16 +93,22 @@ def _lifted(
     protograph = anneal(shape, frame, objective, moves, rng, start)
     if protograph is None or not spec.admits(shape, protograph.counts):
         return None
-    base, steepness = BaseGraph.from_table(edge_table(protograph.counts, pattern)), slope(spec.dimension)
+    base = BaseGraph.from_table(edge_table(protograph.counts, pattern))
     return Candidate(
         parameters._replace(start=protograph.counts.tolist()),
         shape,
         base,
         _lift(base, shape, rng, work),
-        Waterfall(protograph.threshold + 0.8 * inverse_q(WATERFALL_FER) / steepness, steepness),
+        _waterfall_from(protograph.threshold, spec),
         Model(0, spec.decoder.saturation),
         supports([], shape.columns * shape.lifting),
     )
+
+
+def _waterfall_from(threshold: float, spec: Specification) -> Waterfall:
+    """A guess, on which half of the frames fail at the threshold."""
+    usual = Waterfall.usual(threshold, spec.dimension)
+    return usual._replace(ebn0_db=threshold + inverse_q(WATERFALL_FER) / usual.slope)
 
 
 def _first_factors(corrected: int) -> np.ndarray:
@@ -119,7 +122,7 @@ def _objective(spec: Specification, parameters: Parameters) -> Objective:
     """Words are counted at the weight that would just reach the target, on a typical waterfall."""
     rate, decoder = spec.dimension / spec.length, spec.decoder
     capacity_db = 10 * math.log10((4**rate - 1) / (2 * rate))
-    level = capacity_db + 0.8 + inverse_q(spec.target) / slope(spec.dimension)
+    level = _waterfall_from(capacity_db + 1, spec).level(spec.target)
     weight = (inverse_q(spec.target) + 1) ** 2 / (2 * rate * 10 ** (level / 10))
     iterations = min(decoder.iterations * (1 if decoder.schedule == "flooding" else 2), 200)
     edges = min(spec.max_ones // parameters.shape.lifting, _SEARCH.most_edges)

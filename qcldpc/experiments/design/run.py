@@ -127,7 +127,7 @@ class _Designer:
 
     @property
     def best(self) -> Candidate | None:
-        return self._state.best(self._spec)
+        return self._state.best
 
     @property
     def _counted_left(self) -> float:

@@ -1,6 +1,5 @@
 """Keeps a design's search in a file, so that a later one goes on from there."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +19,12 @@ from qcldpc.experiments.store.keys import from_keys, to_keys
 from qcldpc.settings import Settings, declared
 
 _KIND, _VERSION = "qcldpc design", 1
-_STATE = {key: key for key in ("rounds", "spent", "last_measurement", "drafts", "scale", "reference_db")}
-_CANDIDATE = {key: key for key in ("hoped_db", "steps", "bent", "calibrated", "measured")}
+_STATE = {
+    key: key
+    for key in ("rounds", "spent", "last_measurement", "drafts", "measurements", "scale", "reference_db")
+}
+_LISTS = "candidates", "finalists"
+_CANDIDATE = {key: key for key in ("steps", "bent", "calibrated", "measured")}
 _PARAMETERS = {
     key: key
     for key in ("punctured", "caution", "least_degree", "most_degree", "core", "tail", "start", "moves")
@@ -69,24 +72,15 @@ def stated(group: Settings) -> dict[str, Any]:
 class DesignFile:
     def __init__(self, path: Path, spec: Specification, like: Code | None) -> None:
         asked = {key: value for key, value in stated(spec.request).items() if key not in _ASIDE}
-        link = json.loads(json.dumps([spec.decoder.describe(), stated(spec.transmission)], default=_named))
-        link[0] = {key: link[0][key] for key in stated(spec.decoder)}
-        self._file = SavedState(path, _KIND, _VERSION, [asked, link, like and like.digest])
+        self._file = SavedState(path, _KIND, _VERSION, [asked, spec.curve_settings, like and like.digest])
 
     def read(self) -> State:
         if (held := self._file.read()) is None:
             return State()
-        candidates, winner = list(map(_read_candidate, held["candidates"])), held["winner"]
-        return State(
-            **from_keys(held, _STATE), candidates=candidates, winner=winner and _read_candidate(winner)
-        )
+        lists: dict[str, Any] = {name: list(map(_read_candidate, held[name])) for name in _LISTS}
+        return State(**from_keys(held, _STATE), **lists)
 
     def write(self, state: State, *, only_if_due: bool = False) -> None:
         if self._file.due or not only_if_due:
-            held = to_keys(state, _STATE) | {"candidates": list(map(_write_candidate, state.candidates))}
-            self._file.write(held | {"winner": state.winner and _write_candidate(state.winner)})
-
-
-def _named(own: Any) -> str:
-    """A user's own channel or rule."""
-    return str(getattr(own, "__name__", type(own).__name__))
+            lists = {name: list(map(_write_candidate, getattr(state, name))) for name in _LISTS}
+            self._file.write(to_keys(state, _STATE) | lists)

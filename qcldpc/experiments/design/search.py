@@ -1,11 +1,18 @@
 """The search for a code, as rounds that each follow from the one before and from the seed alone.
 
-A round makes drafts, or gives steps of local search to the most promising candidates, or measures the one
-that is predicted to be the best. The kind that has had the least work for its share goes next. The winner is
-the best that has been measured. No round knows the budget, the clock or the workers, so a search that goes on
+A round makes drafts, or gives steps of local search to good candidates, or measures the one that is predicted
+to be the best. The kind that has had the least work for its share goes next.
+
+A draft cannot beat a code whose exponents have long been optimised. So a candidate competes only within its
+*tier*, with those that have had about as many steps, and each tier gets as many steps as any other (Hornby's
+age layers, 2006). The winner is the best that has been measured. The least of many estimates tends to be a
+lucky one, so it is measured again as they add up.
+
+No round knows the budget, the clock or the workers, so a search that goes on
 from a saved one is the search that a larger budget would have made.
 """
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -19,7 +26,7 @@ from qcldpc.errors import NotFoundError
 from qcldpc.experiments.design.calibration import expected_seconds, measure
 from qcldpc.experiments.design.candidate import Candidate
 from qcldpc.experiments.design.lifting import step
-from qcldpc.experiments.design.model import MODEL, Waterfall, place_waterfall, slope
+from qcldpc.experiments.design.model import MODEL, Waterfall, place_waterfall
 from qcldpc.experiments.design.parameters import first_parameters, random_parameters, varied_parameters
 from qcldpc.experiments.design.protographs import draft
 from qcldpc.experiments.design.specification import Specification
@@ -40,11 +47,18 @@ class _Constants(NamedTuple):
     #: work so far, within these.
     seconds_per_task: float = 25
     tasks: tuple[int, int] = (4, 128)
-    #: Fitted: the candidates that are kept. That of rank r is chosen with odds exp(-r / this), for a
-    #: variation and for a step.
-    kept: int = 16
-    parent_rank: float = 4
-    step_rank: float = 1.5
+    #: First choices: each tier starts at this many times the steps of the one before, and keeps so many
+    #: candidates. That of rank r in its tier is chosen with odds exp(-r / this), for a variation and for a
+    #: step.
+    tier_ratio: int = 4
+    kept: int = 5
+    parent_rank: float = 2
+    step_rank: float = 0.8
+    #: Derived from the standard error of one measurement: a code measured m times counts as this over the
+    #: root of m worse, in dB. The winner is measured again each time that all measurements grow this many
+    #: times.
+    luck_db: float = 0.05
+    again: int = 4
     #: Fitted: so many drafts are drawn at random, and then this share.
     random_drafts: int = 24
     random_share: float = 0.2
@@ -64,16 +78,26 @@ class State(NamedTuple):
     spent: tuple[float, ...] = (0.0, 0.0, 0.0)
     last_measurement: float = 0.0
     drafts: int = 0
-    #: The most promising first.
+    measurements: int = 0
+    #: The best of each tier, and the best that have been measured. Both have the best first.
     candidates: Sequence[Candidate] = ()
-    winner: Candidate | None = None
-    #: That of the model, as the measurements so far have it. Candidates take it until they are measured.
+    finalists: Sequence[Candidate] = ()
+    #: That of the model, as the mean of the measurements has it. Candidates take it until they are measured.
     scale: float = MODEL.scale
     reference_db: float | None = None
 
-    def best(self, spec: Specification) -> Candidate | None:
-        spec = _as_of(spec, self)
-        return self.winner or min(self.candidates, key=lambda each: each.cost(spec), default=None)
+    @property
+    def best(self) -> Candidate | None:
+        return next(iter(self.finalists or self.candidates), None)
+
+    @property
+    def tiers(self) -> dict[int, list[int]]:
+        """The places of each one's candidates."""
+        tiers: dict[int, list[int]] = {}
+        for at, each in enumerate(self.candidates):
+            tier = next(tier for tier in itertools.count() if each.steps < _SEARCH.tier_ratio**tier)
+            tiers.setdefault(tier, []).append(at)
+        return tiers
 
 
 def _as_of(spec: Specification, state: State) -> Specification:
@@ -104,20 +128,25 @@ def next_round(spec: Specification, like: Code | None, state: State, pool: Pool)
         state, seconds = yield from _steps(spec, state, tasks, rng)
     else:
         state, seconds = yield from _measurement(spec, state, pool, rng)
+    state = state._replace(candidates=sorted(state.candidates, key=lambda each: each.cost(spec)))
+    kept = sorted(at for tier in state.tiers.values() for at in tier[: _SEARCH.kept])
     return state._replace(
         rounds=state.rounds + 1,
         spent=tuple(before + seconds * (at == kind) for at, before in enumerate(state.spent)),
-        candidates=sorted(state.candidates, key=lambda each: each.promise(spec))[: _SEARCH.kept],
+        candidates=[state.candidates[at] for at in kept],
     )
 
 
 def _reference_db(spec: Specification, like: Code, seed: int) -> float:
-    guess = Waterfall(10 * math.log10((4**like.rate - 1) / (2 * like.rate)) + 2, slope(like.k))
+    guess = Waterfall.usual(10 * math.log10((4**like.rate - 1) / (2 * like.rate)) + 2, like.k)
     return place_waterfall(spec, spec.link(like, seed), guess, _SEARCH.reference_failures, Work()).ebn0_db
 
 
-def _ranks(state: State, mean: float, count: int, rng: np.random.Generator) -> list[int]:
-    return [math.floor(each) % len(state.candidates) for each in rng.exponential(mean, count)]
+def _drawn(state: State, mean_rank: float, rng: np.random.Generator) -> int:
+    """The place of a good candidate of any tier."""
+    tiers = list(state.tiers.values())
+    tier = tiers[rng.integers(len(tiers))]
+    return tier[math.floor(rng.exponential(mean_rank)) % len(tier)]
 
 
 def _drafts(
@@ -134,9 +163,10 @@ def _drafts(
         ):
             chosen.append(random_parameters(spec, rng))
         else:
-            (rank,) = _ranks(state, _SEARCH.parent_rank, 1, rng)
-            chosen.append(varied_parameters(state.candidates[rank].parameters, spec, rng))
-    bar = next((each.promise(spec) for each in state.candidates[_SEARCH.kept - 1 :]), math.inf)
+            parent = state.candidates[_drawn(state, _SEARCH.parent_rank, rng)]
+            chosen.append(varied_parameters(parent.parameters, spec, rng))
+    last = state.tiers.get(0, [])[_SEARCH.kept - 1 :]
+    bar = state.candidates[last[0]].cost(spec) if last else math.inf
     made = yield [(draft, spec, each, state.scale, int(rng.integers(2**48)), bar) for each in chosen]
     candidates = [*state.candidates, *(each for each, _ in made if each)]
     if not candidates and state.drafts >= _SEARCH.most_failed_drafts:
@@ -150,7 +180,7 @@ def _steps(
     spec: Specification, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
     """A candidate that is drawn twice keeps the better of its two steps."""
-    ranks, candidates = _ranks(state, _SEARCH.step_rank, count, rng), list(state.candidates)
+    ranks, candidates = [_drawn(state, _SEARCH.step_rank, rng) for _ in range(count)], list(state.candidates)
     made = yield [(step, candidates[rank], spec, state.scale, int(rng.integers(2**48))) for rank in ranks]
     for rank, times in Counter(ranks).items():
         own = (each for at, (each, _) in zip(ranks, made, strict=True) if at == rank)
@@ -163,17 +193,23 @@ def _steps(
 def _measurement(
     spec: Specification, state: State, pool: Pool, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
-    chosen = min(
-        (each for each in state.candidates if each.steps and not each.measured),
-        key=lambda each: each.cost(spec),
-    )
+    if state.finalists and _SEARCH.again ** state.finalists[0].measured <= state.measurements:
+        chosen = state.finalists[0]
+    else:
+        chosen = next(each for each in state.candidates if each.steps and not each.measured)
     found, seconds = yield from measure(chosen, spec, pool, int(rng.integers(2**48)))
-    winner = state.winner
-    if not winner or found.cost(spec) < winner.cost(spec) or found.code().digest == winner.code().digest:
-        winner = found
+    digest, count = chosen.code().digest, state.measurements + 1
+    finalists = sorted(
+        [found, *(each for each in state.finalists if each.code().digest != digest)],
+        key=lambda each: each.cost(spec) + _SEARCH.luck_db / math.sqrt(each.measured or 0.1),
+    )
     return state._replace(
-        candidates=[found if each is chosen else each for each in state.candidates],
-        winner=winner,
-        scale=math.sqrt(state.scale * found.model.scale),
+        candidates=[
+            replace(found, steps=each.steps) if each.code().digest == digest else each
+            for each in state.candidates
+        ],
+        finalists=finalists[: _SEARCH.kept],
+        measurements=count,
+        scale=state.scale * (found.model.scale / state.scale) ** (1 / (count + 1)),
         last_measurement=seconds,
     ), seconds

@@ -5,7 +5,7 @@ capacity. So one model serves every channel, and the measured floors correct it.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,7 @@ from qcldpc.codes.code import Code
 from qcldpc.construct.protographs.shapes import MAX_COLUMNS, Shape, fitting_shapes, shape_at
 from qcldpc.decode.settings import Decoder
 from qcldpc.errors import InputError
+from qcldpc.experiments.curve import with_defaults
 from qcldpc.experiments.design.settings import ONES_PER_BIT, DesignRequest
 from qcldpc.experiments.floor import MAX_EBN0_DB, greatest_ebn0
 from qcldpc.experiments.link import Link
@@ -38,6 +39,9 @@ class Specification(NamedTuple):
     decoder: Decoder
     transmission: Transmission
     levels: Levels
+    #: Those that a store would hold and are off their defaults, with the hash of a user's own channel or
+    #: rule.
+    curve_settings: dict[str, Any]
     #: At most 1. The first rounds of a search scale down each step by this, so that they give a code soon.
     effort: float = 1.0
     #: The equivalent Eb/N0 that the reference code needs for a FER of 1e-2.
@@ -130,4 +134,8 @@ def read_specification(
         raise InputError("--layer-order and --dvb-mode belong to one code, so they do not go with design")
     link = Link(_any_code(length, dimension), decoder, **vars(transmission))
     link.latent(link.channel.levels[0] if link.channel.levels else 0.25)  # refuses a channel without floors
-    return Specification(request, length, dimension, ones, shapes, decoder, transmission, _levels(link))
+    usual = with_defaults({})
+    settings = {key: value for key, value in link.curve.settings.items() if value != usual[key]}
+    return Specification(
+        request, length, dimension, ones, shapes, decoder, transmission, _levels(link), settings
+    )

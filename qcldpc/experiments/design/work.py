@@ -18,7 +18,7 @@ class _Seconds(NamedTuple):
     move: float = 3.3e-7
     #: To weigh the cycles of one edge, times the ones of H.
     weighing: float = 1e-8
-    prediction: float = 0.02
+    prediction: float = 0.01
 
 
 _SECONDS = _Seconds()

@@ -48,6 +48,17 @@ def test_an_experiment_file_designs_its_code_once(cli, tmp_path):
     assert cli("run", "study.toml").refused("code 1: design: 9 ones are too few")
 
 
+def test_an_experiment_file_designs_for_a_table_and_again_once_that_is_edited(cli, tmp_path):
+    request = "length = 96, rate = 0.5, target-fer = 0.02, budget = 0.001, table = 'cells.csv'"
+    (folder := tmp_path / "beside").mkdir()
+    (folder / "study.toml").write_text(f"[[codes]]\ndesign = {{ {request} }}\n[sweep]\nebn0 = 0\n")
+    for wrong in 0.04, 0.05:
+        (folder / "cells.csv").write_text(f"{wrong},{1 - wrong}\n{1 - wrong},{wrong}\n")
+        assert cli("run", "beside/study.toml", "-o", "out").status == 0
+    origins = [json.loads(kept.read_text())["origin"] for kept in (tmp_path / "out/constructed").iterdir()]
+    assert sorted(np.min(json.loads(each["channel"]["table"])) for each in origins) == [0.04, 0.05]
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

@@ -17,6 +17,8 @@ from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
 from qcldpc.experiments.design.model import MODEL, Model, Waterfall
 from qcldpc.experiments.design.parameters import Parameters
+from qcldpc.experiments.design.saved import DesignFile
+from qcldpc.experiments.design.search import State, next_round
 from qcldpc.experiments.design.settings import DesignRequest
 from qcldpc.experiments.design.specification import read_specification
 from qcldpc.experiments.design.work import Work
@@ -39,7 +41,7 @@ def array_code(spec):
     """It has girth 6 and words of weight 6."""
     exponents = np.multiply(BASE.rows, BASE.columns)
     start = Candidate(
-        Parameters(SHAPE), SHAPE, BASE, exponents, Waterfall(3, 1), Model(5, 30), supports([], 102)
+        Parameters(SHAPE), SHAPE, BASE, exponents, Waterfall(3, 1, 1e-6), Model(5, 30), supports([], 102)
     )
     return replace(with_sets(start, spec, 30, Work()), model=start.model)
 
@@ -48,7 +50,7 @@ def array_code(spec):
 def whole(tmp_path_factory):
     """A design on one worker, and the state in which its search ended."""
     path = tmp_path_factory.mktemp("design") / "search.json"
-    code = qcldpc.design_code(**SMALL, budget=0.04, workers=1, resume=path).code
+    code = qcldpc.design_code(**SMALL, budget=0.05, workers=1, resume=path).code
     return code, json.loads(path.read_text())["state"]
 
 
@@ -56,8 +58,8 @@ def whole(tmp_path_factory):
 def test_a_budget_gives_one_code_on_any_workers(whole, where):
     if "ray" in where:
         pytest.importorskip("ray")
-    assert all(whole[1]["spent"]) and whole[1]["winner"]["measured"]
-    assert qcldpc.design_code(**SMALL, budget=0.04, **where).code.digest == whole[0].digest
+    assert all(whole[1]["spent"]) and whole[1]["finalists"][0]["measured"]
+    assert qcldpc.design_code(**SMALL, budget=0.05, **where).code.digest == whole[0].digest
 
 
 KILLED = """
@@ -78,7 +80,7 @@ def test_a_killed_design_leaves_its_best_code_and_goes_on_with_a_larger_budget(w
     )
     assert killed.returncode == 9 and qcldpc.load_code("best.json").sent == 96
     assert json.loads(path.read_text())["state"]["rounds"] == 2 < whole[1]["rounds"]
-    cli(*words, "--budget", 0.04)
+    cli(*words, "--budget", 0.05)
     assert json.loads(text := path.read_text())["state"] == whole[1]
     assert qcldpc.load_code("best.json").digest == whole[0].digest
     assert cli(*words, "--reads", 1).refused("another request or seed") and path.read_text() == text
@@ -147,3 +149,43 @@ def test_known_protographs_fit_the_request_with_the_reference_first():
     assert found[0][0] == Shape(12, 20, 128, 4, 0) and found[0][1].sum() * 128 == like.ones
     assert found[0][1].sum(axis=0)[:4].tolist() == [6] * 4 and len(found) > 3
     assert all((shape.columns - shape.punctured) * shape.lifting == 2048 for shape, _ in found)
+
+
+def test_a_saved_design_is_refused_once_the_users_channel_is_edited(tmp_path):
+    def saved(gain):
+        def llrs(bits, ebn0_db, rate, normals):
+            return gain * (1 - 2.0 * bits + normals[0] / 10 ** (ebn0_db / 20))
+
+        return DesignFile(
+            tmp_path / "search.json", specification(1e-3, channel=qcldpc.NormalChannel(llrs)), None
+        )
+
+    saved(2).write(State(rounds=3))
+    assert saved(2).read().rounds == 3
+    with pytest.raises(qcldpc.InputError, match="another request"):
+        saved(3).read()
+
+
+def test_a_lucky_winner_is_measured_again_and_loses_its_place():
+    spec = specification(1e-3)
+    start = replace(array_code(spec), steps=1, bent=True)
+    with open_pool(1, None) as pool:
+        true, _ = run_here(measure(start, spec, pool, 0))
+        lucky = replace(true, model=true.model._replace(ebn0_db=true.model.ebn0_db - 0.5), measured=1)
+        second = replace(lucky, exponents=2 * lucky.exponents % 17)
+        second = replace(second, model=true.model._replace(ebn0_db=lucky.model.ebn0_db + 0.05))
+        state = State(spent=(99, 99, 0), measurements=4, candidates=[start], finalists=[lucky, second])
+        after = run_here(next_round(spec, None, state, pool))
+    assert after.best is second and after.finalists[1].measured == 2
+    assert after.finalists[1].model.ebn0_db == pytest.approx(true.model.ebn0_db - 0.25, abs=0.15)
+
+
+def test_drafts_keep_their_places_beside_better_codes_that_have_had_more_steps():
+    spec = specification(2e-2)
+    start = array_code(spec)
+    old = [
+        replace(start, steps=20, measured=1, model=start.model._replace(ebn0_db=at / 10)) for at in range(9)
+    ]
+    state = State(rounds=1, spent=(0, 9, 9), candidates=old)
+    after = run_here(next_round(spec, None, state, None))
+    assert [each.steps for each in after.candidates][:6] == [20] * 5 + [0]
