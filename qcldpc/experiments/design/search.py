@@ -54,6 +54,9 @@ class _Constants(NamedTuple):
     kept: int = 5
     parent_rank: float = 2
     step_rank: float = 0.8
+    #: Fitted to a design of 576 bits, whose steps gained at most 0.6 dB: none is kept this far behind the
+    #: best.
+    behind_db: float = 1.0
     #: Derived from the standard error of one measurement: a code measured m times counts as this over the
     #: root of m worse, in dB. The winner is measured again each time that all measurements grow this many
     #: times.
@@ -128,13 +131,19 @@ def next_round(spec: Specification, like: Code | None, state: State, pool: Pool)
         state, seconds = yield from _steps(spec, state, tasks, rng)
     else:
         state, seconds = yield from _measurement(spec, state, pool, rng)
-    state = state._replace(candidates=sorted(state.candidates, key=lambda each: each.cost(spec)))
-    kept = sorted(at for tier in state.tiers.values() for at in tier[: _SEARCH.kept])
     return state._replace(
         rounds=state.rounds + 1,
         spent=tuple(before + seconds * (at == kind) for at, before in enumerate(state.spent)),
-        candidates=[state.candidates[at] for at in kept],
+        candidates=_kept(spec, state),
     )
+
+
+def _kept(spec: Specification, state: State) -> list[Candidate]:
+    ranked = sorted(state.candidates, key=lambda each: each.cost(spec))
+    places = sorted(
+        at for tier in state._replace(candidates=ranked).tiers.values() for at in tier[: _SEARCH.kept]
+    )
+    return [ranked[at] for at in places if ranked[at].cost(spec) <= ranked[0].cost(spec) + _SEARCH.behind_db]
 
 
 def _reference_db(spec: Specification, like: Code, seed: int) -> float:
@@ -165,8 +174,9 @@ def _drafts(
         else:
             parent = state.candidates[_drawn(state, _SEARCH.parent_rank, rng)]
             chosen.append(varied_parameters(parent.parameters, spec, rng))
-    last = state.tiers.get(0, [])[_SEARCH.kept - 1 :]
-    bar = state.candidates[last[0]].cost(spec) if last else math.inf
+    costs = [each.cost(spec) for each in state.candidates]
+    last = [costs[at] for at in state.tiers.get(0, [])[_SEARCH.kept - 1 :]]
+    bar = min([min(costs, default=math.inf) + _SEARCH.behind_db, *last])
     made = yield [(draft, spec, each, state.scale, int(rng.integers(2**48)), bar) for each in chosen]
     candidates = [*state.candidates, *(each for each, _ in made if each)]
     if not candidates and state.drafts >= _SEARCH.most_failed_drafts:

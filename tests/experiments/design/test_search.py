@@ -183,9 +183,9 @@ def test_a_lucky_winner_is_measured_again_and_loses_its_place():
 def test_drafts_keep_their_places_beside_better_codes_that_have_had_more_steps():
     spec = specification(2e-2)
     start = array_code(spec)
-    old = [
-        replace(start, steps=20, measured=1, model=start.model._replace(ebn0_db=at / 10)) for at in range(9)
-    ]
+    (fresh, *_) = run_here(next_round(spec, None, State(rounds=1, spent=(0, 9, 9)), None)).candidates
+    levels = fresh.cost(spec) - np.linspace(0.1, 0.5, 9)
+    old = [replace(start, steps=20, measured=1, model=start.model._replace(ebn0_db=at)) for at in levels]
     state = State(rounds=1, spent=(0, 9, 9), candidates=old)
     after = run_here(next_round(spec, None, state, None))
     assert [each.steps for each in after.candidates][:6] == [20] * 5 + [0]
