@@ -8,6 +8,7 @@ import numpy as np
 from qcldpc.channels.names import symbol_bits
 from qcldpc.channels.noise import frame_buffer
 from qcldpc.codes.puncturing import warn_if_undecodable
+from qcldpc.decode.weights_table import as_columns
 from qcldpc.experiments.link import Link
 
 #: So many LLRs show whether most of them saturate.
@@ -46,6 +47,8 @@ def warn_of_decoders(places: Iterable[tuple[Link, float]]) -> None:
 def _saturation(link: Link, level: float) -> str:
     decoder = link.curve.decoder
     if decoder.bits is None or decoder.step is None or link.channel.erases or link.curve.channel is None:
+        return ""
+    if "channel" in as_columns(decoder.weights):  # the step is then no longer that of the messages
         return ""
     link.channel.fill(llrs := frame_buffer(1, _VALUES), 0, 0, level, link.rate)
     sizes, largest = np.abs(llrs[0, : _VALUES // 2]), decoder.step * (2 ** (decoder.bits - 1) - 1)

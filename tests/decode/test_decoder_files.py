@@ -90,6 +90,8 @@ def test_a_step_at_which_most_llrs_saturate_draws_a_warning(cli):
     words = "sweep", "wimax-576-432a", "--ebn0", 6, "--decoder", "min-sum", "--bits", 5, "--max-frames", 32
     assert "saturate at 7.5" in (err := cli(*words).err) and "--step" in err
     assert not cli(*words, "--step", 1).err
+    Path("weights.csv").write_text("iteration,channel\n1,1\n2,0.5\n")
+    assert not cli(*words, "--weights", "weights.csv").err
 
 
 @pytest.mark.parametrize("given, cause", [({"step": 1e-320}, "too small"), ({"clip": 10**400}, "too large")])

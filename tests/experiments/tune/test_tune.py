@@ -6,7 +6,7 @@ import pytest
 import qcldpc
 from qcldpc import Decoder
 from qcldpc.decode.weights_table import as_columns
-from qcldpc.experiments.tune.parameters import allowed_weights
+from qcldpc.experiments.tune.parameters import Parameters, allowed_weights
 
 #: Its step saturates most of the channel's values, so it has a high floor.
 DECODER = "--decoder", "min-sum", "--bits", 5, "--iterations", 12
@@ -90,3 +90,16 @@ def test_hard_frames_fail_again_through_decode(cli, code, ties, level):
     assert (np.loadtxt("bench/steps.txt") == np.loadtxt("bench/llrs.txt")).all()
     (floor,) = cli("floor", code, *options, "--precision", 0.3, "--json").json["points"]
     assert floor["fer"] < 1e-4 and 0.25 < table["probability"].sum() / floor["fer"] < 3
+
+
+@pytest.mark.filterwarnings("ignore:.*saturate")
+def test_a_coarser_message_step_lowers_the_floor_of_saturation_and_keeps_the_waterfall():
+    start = Decoder(rule="min-sum", schedule="layered", bits=4, step=0.5, offset=0.5, iterations=12)
+    parameters = Parameters(start, [], None)
+    point = np.zeros(parameters.size)
+    point[-4:-1] = 3
+    moved = parameters.decoder(start, point)
+    assert moved.step == 0.5 and as_columns(moved.weights)["channel"][-1] == pytest.approx(0.41, abs=0.01)
+    for level, most in (2, 1.2), (4, 0.2):
+        before, after = qcldpc.sweep("wimax-576-288", level, decoder=[start, moved], max_frames=5000)
+        assert after.fer < most * before.fer
