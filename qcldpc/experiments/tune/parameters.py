@@ -27,10 +27,10 @@ _UNITS = np.array([0.08, 0.025, 0.1])
 #: Chosen likewise: a unit of a weight in the first iteration and in the last, and its smooth part's reach as
 #: a share of the iterations. An offset's unit, in steps, is `_OFFSET_UNIT` times a weight's.
 _FIRST, _LAST, _REACH, _OFFSET_UNIT = 0.02, 0.12, 0.12, 2
-#: Chosen on `benchmarks/tuning.py gain wifi-1944-972`: ln of the message step is linear between so many
+#: First choices, tried on `benchmarks/tuning.py gain`: ln of the message step is linear between so many
 #: iterations, and this is a unit of its change from one to the next.
 _KNOTS, _MESSAGE_UNIT = 6, 0.1
-#: Chosen likewise: the scale makes up for the rounding of an offset, at a message of this LLR.
+#: Likewise: the scale makes up for the rounding of an offset, at a message of this LLR.
 _TYPICAL_LLR = 3
 #: Past so many iterations, the weights repeat their last row.
 _MOST_ROWS = 100
