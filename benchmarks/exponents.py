@@ -17,9 +17,9 @@ from qcldpc.analyze.sets.set_list import supports
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.calibration import measure
-from qcldpc.experiments.design.candidate import Candidate, searched
+from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import step
-from qcldpc.experiments.design.model import MODEL, Model, Waterfall
+from qcldpc.experiments.design.model import Model, Waterfall
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.settings import DesignRequest
 from qcldpc.experiments.design.specification import read_specification
@@ -53,10 +53,10 @@ def best_random(start, seconds, rng):
 
 
 def optimised(start, spec, seconds, rng):
-    clock, best = Clock(seconds), start
+    clock, best = Clock(seconds), with_sets(start, spec, Work())
     with open_pool(1, None) as pool:
         while clock.left > 0:
-            best = replace(step(best, spec, MODEL.scale, int(rng.integers(2**48)))[0], steps=best.steps + 1)
+            best = replace(step(best, spec, int(rng.integers(2**48)))[0], steps=best.steps + 1)
             if clock.past(0.4) and not best.calibrated:
                 best = run_here(measure(best, spec._replace(effort=0.3), pool, int(rng.integers(2**48))))[0]
     return best.code()

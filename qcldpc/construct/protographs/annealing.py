@@ -1,9 +1,10 @@
 """Searches for a protograph by simulated annealing. It minimises
 
-    threshold at the iteration limit + caution * crowding + a charge for blocks too full to avoid 4-cycles.
+    threshold at so many iterations + caution * crowding + a charge for blocks too full to avoid 4-cycles.
 
 The threshold alone would favour variables of degree two, and the light words that come with them. How much
-caution pays depends on the length, the decoder and the target, so a design tries several values.
+caution pays depends on the length, the decoder and the target, so a design tries several values. A threshold
+may also have a ceiling, past which it costs more.
 """
 
 import math
@@ -16,8 +17,9 @@ from qcldpc.construct.protographs.crowding import crowding
 from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.lanes.kernels import inline, kernel
 
-#: In dB, at the start from nothing or from a protograph, and at the end.
-_HOT, _WARM, _COLD = 0.03, 0.01, 0.001
+#: Fitted to codes of 1,944 bits: the temperature in dB, over 1 + caution, at the start from nothing or from a
+#: protograph; and its share of that at the end.
+_HOT, _WARM, _COLD = 0.025, 0.01, 0.03
 #: Es/N0 in dB. A protograph that cannot decode gets the second.
 _LOWEST, _HIGHEST = -25.0, 15.0
 #: Two rows, or two columns, that meet more often than this share of N hardly avoid 4-cycles.
@@ -36,6 +38,9 @@ class Objective(NamedTuple):
     least_degree: int
     most_degree: int
     most_edges: int
+    #: Each dB by which the threshold passes this Eb/N0 costs `penalty` more.
+    ceiling: float = math.inf
+    penalty: float = 0.0
 
 
 class Frame(NamedTuple):
@@ -48,7 +53,7 @@ class Frame(NamedTuple):
 class Protograph(NamedTuple):
     shape: Shape
     counts: np.ndarray
-    #: Eb/N0 in dB, at the iteration limit.
+    #: Eb/N0 in dB, at the objective's iterations.
     threshold: float
 
 
@@ -65,18 +70,27 @@ def anneal(
     A `start` is first cut down to the limits, and is then only warmed.
     """
     counts = frame.least.copy() if start is None else _cut_down(start, frame, objective, rng)
-    for degree in range(1, max(3, objective.least_degree) + 1 if start is None else 2):
+    usual = min(max(3, objective.least_degree, objective.most_edges // shape.columns), objective.most_degree)
+    for degree in range(1, usual + 1 if start is None else 2):
         for column in rng.permutation(shape.columns):
             room = np.flatnonzero(counts[:, column] < frame.most[:, column])
             if counts[:, column].sum() < degree and len(room) and counts.sum() < objective.most_edges:
                 fullness = counts[room].sum(axis=1) + 100 * counts[room, column] + rng.random(len(room))
                 counts[room[fullness.argmin()], column] += 1
     blank = shape.edges(*np.zeros((2, max(objective.most_edges, counts.sum()) + 1), np.int64))
-    hot = _HOT if start is None else _WARM
+    hot, rate_db = (_HOT if start is None else _WARM) * (1 + objective.caution), 10 * math.log10(shape.rate)
+    objective = objective._replace(ceiling=min(objective.ceiling + rate_db, _HIGHEST))
     esn0 = _anneal(reciprocals(), counts, blank, shape.lifting, frame, objective, hot, rng.random((moves, 6)))
     if esn0 >= _HIGHEST or counts.sum() > objective.most_edges:
         return None
-    return Protograph(shape, counts, esn0 - 10 * math.log10(shape.rate))
+    return Protograph(shape, counts, esn0 - rate_db)
+
+
+def threshold_of(shape: Shape, counts: np.ndarray, iterations: int) -> float:
+    """As `Protograph` has it."""
+    rows, columns = (np.repeat(each.ravel(), counts.ravel()) for each in np.indices(counts.shape))
+    esn0 = threshold_between(reciprocals(), shape.edges(rows, columns), iterations, _LOWEST, _HIGHEST)
+    return esn0 - 10 * math.log10(shape.rate)
 
 
 def _cut_down(start: np.ndarray, frame: Frame, objective: Objective, rng: np.random.Generator) -> np.ndarray:
@@ -178,15 +192,17 @@ def _anneal(
     counts, no_trace = best.copy(), np.zeros((0, 0, 0))
     spare = Edges(blank.rows.copy(), blank.columns.copy(), blank.height, blank.sent, blank.present)
     edges, cost, least, threshold = _list_edges(counts, blank), _UNTRIED, _UNTRIED, _HIGHEST
+    ceiling, penalty = objective.ceiling, objective.penalty
     for step in range(len(draws)):
         _move(counts, edges, draws[step], step > 0)
-        allowed = cost - hot * (_COLD / hot) ** (step / len(draws)) * math.log(1 - draws[step, 4])
+        allowed = cost - hot * _COLD ** (step / len(draws)) * math.log(1 - draws[step, 4])
         if _fits(counts, frame, objective.most_edges):
             tried = _list_edges(counts, spare)
             rest = _faults(tried, lifting, objective)
             if rest < 1 or rest < allowed - least + 2 or threshold == _HIGHEST:
                 rest += objective.caution * crowding(tried, lifting, objective.weight)
-                high = min(allowed - rest, _HIGHEST)
+                high = allowed - rest
+                high = min(high, (high + penalty * ceiling) / (1 + penalty), _HIGHEST)
                 if high == _HIGHEST or evolve(
                     table, tried, channel_mean(high), objective.iterations, no_trace
                 ):
@@ -196,7 +212,10 @@ def _anneal(
                     ):
                         low = _LOWEST
                     reached = threshold_between(table, tried, objective.iterations, low, high)
-                    edges, cost = _list_edges(counts, blank), reached + rest
+                    edges, cost = (
+                        _list_edges(counts, blank),
+                        reached + penalty * max(reached - ceiling, 0) + rest,
+                    )
                     if cost < least:
                         best[:], least, threshold = counts, cost, reached
                     continue

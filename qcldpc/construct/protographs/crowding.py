@@ -14,29 +14,40 @@ import numpy as np
 from qcldpc.analyze.threshold.reciprocal import Edges
 from qcldpc.lanes.kernels import kernel
 
-#: A punctured variable adds nothing to the distance, so words that hold one count this much more.
-_PUNCTURED = 2.5
-_ITERATIONS = 24
+#: Fitted: the published protographs settle in half these iterations, to this relative change of `up`.
+_ITERATIONS, _SETTLED = 100, 0.005
+#: Above that of any protograph on which the iteration settles.
+UNSETTLED = 5.0
 
 
 @kernel
 def crowding(edges: Edges, lifting: int, weight: float) -> float:
-    """ln of the expected number of words of that weight, over the weight. Below 0 they are rare."""
+    """ln of the expected number of words that have that weight in the bits sent, over the weight.
+
+    Below 0 they are rare. `products` is each column's share of ones, and `price` makes them add up.
+    """
     rows, columns, height, sent, present = edges
-    up, down = np.full(len(rows), 0.05), np.empty(len(rows))
-    totals, products, price, pairs = np.empty(height), np.empty(len(sent)), 1.0, 0.0
+    up, down = np.full(len(rows), 0.1), np.empty(len(rows))
+    totals, products = np.empty(height), np.empty(len(sent))
     for _ in range(_ITERATIONS):
-        totals[:] = 0
+        totals[:], products[:] = 0, present
         for edge in range(len(rows)):
             totals[np.uint32(rows[edge])] += up[edge]
-        for column in range(len(sent)):
-            products[column] = present[column] * (1.0 if sent[column] else _PUNCTURED)
         for edge in range(len(rows)):
             down[edge] = max(totals[np.uint32(rows[edge])] - up[edge], 1e-9)
             products[np.uint32(columns[edge])] *= down[edge]
-        price, pairs = weight / lifting / products.sum(), 0.0
+        ones = 1e-300
+        for column in range(len(sent)):
+            ones += products[column] * sent[column]
+        price, ones, pairs, change = weight / lifting / ones, 0.0, 0.0, 0.0
+        for column in range(len(sent)):
+            products[column] *= price if sent[column] else 1.0
+            ones += products[column]
         for edge in range(len(rows)):
-            sends = price * products[np.uint32(columns[edge])] / down[edge]
-            pairs += sends * down[edge] / 2
-            up[edge] = min(math.sqrt(up[edge] * sends), 1e6)  # a full step would overshoot by as much
-    return 1 - math.log(price) - pairs * lifting / weight
+            paired, wanted = up[edge] * down[edge], products[np.uint32(columns[edge])]
+            pairs, change = pairs + paired / 2, change + abs(wanted - paired)
+            # A longer step than a quarter overshoots where columns of degree one meet heavy ones.
+            up[edge] = min(max(up[edge] * math.sqrt(math.sqrt(wanted / paired)), 1e-30), 1e3)
+        if change < 2 * _SETTLED * pairs:
+            return (ones - pairs) * lifting / weight - math.log(price)
+    return UNSETTLED

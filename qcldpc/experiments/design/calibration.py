@@ -87,7 +87,9 @@ def calibrated(
     if point.fer:
         fer = point.fer * math.sqrt(min(point.fer_high / point.fer, 4)) ** point.lower_bound
         shares = {(each.a, each.b): each.share for each in point.classes}
-        diffuse = max(shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), fer / 10))
+        diffuse = max(
+            shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer)
+        )
         waterfall = bent_through(waterfall, model.ebn0_db, diffuse)
         on_sets = max(fer - waterfall.fer(model.ebn0_db), _CALIBRATION.seldom * fer)
         if found.fers.sum() > 0:

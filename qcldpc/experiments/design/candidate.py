@@ -37,7 +37,9 @@ class _Constants(NamedTuple):
     #: Fitted, at full effort: the failures that place a waterfall, and the edges of all runs that bend it.
     failures: int = 100
     split_edges: int = 50_000
-    #: Fitted: the orbits of sets that a candidate keeps.
+    #: Fitted: the width of the search that judges a lifting, at full effort, and the orbits of sets that it
+    #: keeps.
+    width: int = 250
     listed: int = 3000
 
 
@@ -72,7 +74,7 @@ def search_from(
     parts = []
     for keys, sets in beam_from(lifted.tanner, roots, width):
         count, size = sets.shape
-        work.extending(count, lifted.tanner.graph.m)
+        work.extending(count, lifted.tanner.graph.m, len(lifted.kinds))
         fers, *facts = set_fers.of_rows(size * np.arange(count + 1), sets.ravel())
         if (limit := limit - fers.sum()) < 0:
             return None
@@ -99,9 +101,7 @@ class Candidate:
     sets: sparse.csr_array
     #: The steps of local search so far.
     steps: int = 0
-    #: Whether the waterfall's bend has been measured, whether a floor has, and how often these exponents'
-    #: has.
-    bent: bool = False
+    #: Whether a floor has been measured, and how often that of these exponents has.
     calibrated: bool = False
     measured: int = 0
 
@@ -133,21 +133,28 @@ def searched(candidate: Candidate, more: sparse.csr_array, width: int, work: Wor
     return merged(found, listed(lifted, set_fers, sparse.vstack([candidate.sets, more], "csr")))
 
 
-def with_sets(candidate: Candidate, spec: Specification, width: int, work: Work) -> Candidate:
-    """With the sets that a search of that width adds, and the prediction that follows."""
-    found = searched(candidate, unavoidable_words(candidate), width, work)
+def with_sets(candidate: Candidate, spec: Specification, work: Work) -> Candidate:
+    """With the sets that a wide search adds, and the prediction that follows."""
+    found = searched(candidate, unavoidable_words(candidate), math.ceil(CANDIDATE.width * spec.effort), work)
     return predicted(replace(candidate, sets=found.sets), spec, work)
 
 
-def with_waterfall(candidate: Candidate, spec: Specification, seed: int, work: Work) -> Candidate:
-    """Measured anew. It is averaged with the last measure, since new exponents change it little."""
+def with_waterfall(
+    candidate: Candidate, spec: Specification, weight: float, seed: int, work: Work
+) -> Candidate:
+    """Measured anew. The last measure counts with that weight, since new exponents change it little."""
     link, earlier = spec.link(candidate.code(), seed), candidate.waterfall
+
+    def on_sets(level: float) -> float:
+        return (
+            SetFers(candidate.lifted(), candidate.model._replace(ebn0_db=level)).of(candidate.sets)[0].sum()
+        )
+
     placed = place_waterfall(spec, link, earlier, math.ceil(CANDIDATE.failures * spec.effort), work)
     runs = min(math.ceil(spec.effort * CANDIDATE.split_edges / link.code.ones), 12)
-    found = bend_waterfall(spec, link, placed, runs, work)
-    if candidate.bent:
-        found = Waterfall(*np.mean([earlier, found], axis=0).tolist())
-    return predicted(replace(candidate, waterfall=found, bent=True), spec, work)
+    found = bend_waterfall(spec, link, placed, on_sets, runs, work)
+    found = Waterfall(*np.average([earlier, found], axis=0, weights=[weight, 1]).tolist())
+    return predicted(replace(candidate, waterfall=found), spec, work)
 
 
 def predicted(candidate: Candidate, spec: Specification, work: Work) -> Candidate:

@@ -22,7 +22,6 @@ from qcldpc.experiments.design.candidate import (
     Candidate,
     listed,
     merged,
-    predicted,
     search_from,
     with_sets,
     with_waterfall,
@@ -33,16 +32,17 @@ from qcldpc.experiments.design.work import Work
 
 
 class _Constants(NamedTuple):
-    #: Fitted: the widths of the searches that judge a move, narrow first; and of the one that judges a step.
+    #: Fitted: the widths of the searches that judge a move, narrow first.
     move_widths: tuple[int, ...] = (2, 10, 50)
-    step_width: int = 300
     #: Fitted: a move tries so many exponents, from this share with the lightest cycles.
     tried: int = 4
     lightest: float = 0.2
     slack: float = 0.02
     #: Fitted: a step's counted seconds are drawn from this range.
-    step_seconds: tuple[float, float] = (0.2, 2.0)
-    #: Fitted: the waterfall is measured again before every other step at first, and half as often after
+    step_seconds: tuple[float, float] = (0.3, 3.0)
+    #: Derived from Wi-Fi's codes, for which those are: the ones of H over the root of its checks.
+    usual_size: float = 200
+    #: Fitted: the waterfall is measured again after every other step at first, and half as often after
     #: these.
     waterfall_steps: int = 2
 
@@ -89,17 +89,20 @@ def local_search(candidate: Candidate, seconds: float, seed: int, work: Work) ->
     return candidate
 
 
-def step(candidate: Candidate, spec: Specification, scale: float, seed: int) -> tuple[Candidate, float]:
-    """The candidate after one step, and its work. It takes that `scale` unless it has measured its own."""
-    rng, work, width = np.random.default_rng(seed), Work(), math.ceil(_LIFTING.step_width * spec.effort)
-    if not candidate.calibrated:
-        candidate = replace(candidate, model=candidate.model._replace(scale=scale))
-        if rng.random() < _LIFTING.waterfall_steps / (_LIFTING.waterfall_steps + candidate.steps) / 2:
-            candidate = with_waterfall(candidate, spec, seed, work)
-    candidate = (
-        predicted(candidate, spec, work) if candidate.steps else with_sets(candidate, spec, width, work)
-    )
-    seconds = spec.effort * math.exp(rng.uniform(*np.log(_LIFTING.step_seconds)))
+def step(candidate: Candidate, spec: Specification, seed: int) -> tuple[Candidate, float]:
+    """The candidate after one step, and its work."""
+    rng, work = np.random.default_rng(seed), Work()
+    candidate = improved(candidate, spec, math.exp(rng.uniform(*np.log(_LIFTING.step_seconds))), seed, work)
+    odds = _LIFTING.waterfall_steps / (_LIFTING.waterfall_steps + candidate.steps) / 2
+    if not candidate.calibrated and rng.random() < odds:
+        candidate = with_waterfall(candidate, spec, 1, seed, work)
+    return candidate, work.seconds
+
+
+def improved(candidate: Candidate, spec: Specification, seconds: float, seed: int, work: Work) -> Candidate:
+    """By a local search of so many seconds, or longer where the sets are slow to find."""
+    graph = candidate.lifted()
+    seconds *= spec.effort * max(len(graph.kinds) / math.sqrt(graph.tanner.graph.m) / _LIFTING.usual_size, 1)
     if (moved := local_search(candidate, seconds, seed, work)) is not candidate:
-        moved = with_sets(replace(moved, measured=0), spec, width, work)
-    return min(candidate, moved, key=lambda each: each.model.ebn0_db), work.seconds
+        moved = with_sets(replace(moved, measured=0), spec, work)
+    return min(candidate, moved, key=lambda each: each.model.ebn0_db)

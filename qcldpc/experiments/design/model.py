@@ -11,11 +11,12 @@ weakened by its other variables, and an odd check adds one from outside. The set
 linear function of Gaussian inputs, and it fails if that is negative. The function's coefficients come from
 running the recursion backward. On sum-product this is within a factor of about five for a set.
 
-The scale and the factor of each (a,b) class come from `calibration`. Predictions only rank candidates: none
-is ever reported as a result.
+The scale and the factor of each (a,b) class come from `calibration`. Predictions only rank candidates:
+none is ever reported as a result.
 """
 
 import math
+from collections.abc import Callable
 from statistics import fmean
 from typing import NamedTuple
 
@@ -48,12 +49,19 @@ class _Constants(NamedTuple):
     #: first rises by this times sqrt(k) in each dB. The normal approximation's is about 0.15.
     steepness: float = 0.125
     #: Fitted to the same codes: the bend over the slope, until it is measured.
-    usual_bend: float = 0.145
+    usual_bend: float = 0.06
+    #: Fitted: the bend is measured this share of the way from `WATERFALL_FER` to the target, in decades.
+    #: Further down, splitting is more skewed, and sees mostly sets that other exponents would remove.
+    bend_depth: float = 0.7
+    #: Fitted: the waterfall is taken to cause at least this share of a FER.
+    least_share: float = 0.1
     #: Fitted: Monte Carlo may send so many edges for each failure, so a long code is placed at a higher FER.
     edges_per_failure: float = 4e5
     #: Fitted: splitting takes so many steps, and the squared mean of the roots of its runs is `skew` too low.
     steps: int = 4
     skew: int = 3
+    #: Fitted: the share of the failures on a set with too few information bits that grow into a frame error.
+    corrected_share: float = 0.01
     #: The values of a and of b that have factors of their own.
     classes: tuple[int, int] = (41, 13)
 
@@ -111,13 +119,23 @@ def place_waterfall(
     return line
 
 
-def bend_waterfall(spec: Specification, link: Link, waterfall: Waterfall, runs: int, work: Work) -> Waterfall:
-    level, equivalent = spec.nearest(waterfall.level(10 * spec.target))  # splitting is less skewed there
+def bend_waterfall(
+    spec: Specification,
+    link: Link,
+    waterfall: Waterfall,
+    on_sets: Callable[[float], float],
+    runs: int,
+    work: Work,
+) -> Waterfall:
+    """Through the FER that splitting finds, less what is predicted `on_sets` at that level."""
+    aim = WATERFALL_FER * (spec.target / WATERFALL_FER) ** MODEL.bend_depth
+    level, equivalent = spec.nearest(waterfall.level(aim))
     if not waterfall.ebn0_db + 0.5 / waterfall.slope < equivalent < MAX_EBN0_DB:
         return waterfall
-    fers, updates = pilot_runs(link, level, runs, MODEL.steps, spec.target / 100)
+    fers, updates = pilot_runs(link, level, runs, MODEL.steps, aim / 1000)
     work.decoding(updates, spec.decoder)
-    return bent_through(waterfall, equivalent, MODEL.skew * fmean(np.sqrt(fers)) ** 2)
+    fer = MODEL.skew * fmean(np.sqrt(fers)) ** 2
+    return bent_through(waterfall, equivalent, max(fer - on_sets(equivalent), MODEL.least_share * fer))
 
 
 def bent_through(waterfall: Waterfall, level: float, fer: float) -> Waterfall:
@@ -137,6 +155,8 @@ class Model(NamedTuple):
     #: A factor on the whole FER, and one on each class.
     scale: float = MODEL.scale
     factors: np.ndarray = np.ones(MODEL.classes)
+    #: If only information bits count: how many of them may be wrong in a frame that is no error.
+    corrected: int | None = None
 
 
 class _Surroundings(NamedTuple):
@@ -174,6 +194,7 @@ class SetFers:
         base, shape, self._lifted = lifted.base, lifted.shape, lifted
         edges = shape.edges(np.array(base.rows), np.array(base.columns))
         self._around = _surroundings(edges, 4 * shape.rate * 10 ** (model.ebn0_db / 10), model)
+        self._corrected, self._information = model.corrected, (shape.columns - shape.rows) * shape.lifting
         self._scales = model.scale * shape.lifting * model.factors.ravel()
 
     def of_rows(self, starts: np.ndarray, variables: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -182,7 +203,11 @@ class SetFers:
         lifted = self._lifted
         margins, used, odd = _margins(lifted.tanner.graph, lifted.kinds, self._around, starts, variables)
         classes = np.ravel_multi_index((np.diff(starts), odd), MODEL.classes, mode="clip")
-        return self._scales[classes] * special.ndtr(-margins), used, classes
+        fers = self._scales[classes] * special.ndtr(-margins)
+        if self._corrected is not None:
+            counted = np.diff(np.append(0, np.cumsum(variables < self._information))[starts])
+            fers[counted <= self._corrected] *= MODEL.corrected_share
+        return fers, used, classes
 
     def of(self, sets: sparse.csr_array) -> tuple[np.ndarray, ...]:
         return self.of_rows(sets.indptr.astype(np.int64), sets.indices.astype(np.int32))

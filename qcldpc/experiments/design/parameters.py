@@ -1,5 +1,6 @@
 """The few choices from which a protograph is annealed: known ones, random ones and variations."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,39 +16,53 @@ class Parameters(NamedTuple):
     shape: Shape
     punctured: int = 0
     #: These three are as in `Objective`.
-    caution: float = 0.25
+    caution: float = 1
     least_degree: int = 2
     most_degree: int = 12
     #: For an encodable code: the shares of the rows in the parity part's core and tail.
-    core: float = 0.8
+    core: float = 1
     tail: float = 0
     #: The edges in each block from which the annealing starts, if any, and its share of the usual moves.
     start: list[list[int]] | None = None
     moves: float = 1
+    #: Those at which the threshold is taken, over the root of k.
+    iterations: float = 1
 
 
 def first_parameters(spec: Specification, like: Code | None) -> list[Parameters]:
     """Some that seldom fail, on about as many block columns as the standards have, and known protographs."""
-    found = [Parameters(min(spec.shapes, key=lambda shape: (shape.rows < 4, abs(shape.columns - 24))))]
+    usual = min(spec.shapes, key=lambda shape: (shape.rows < 6, abs(shape.columns - 24)))
+    found = [Parameters(usual)]
+    if not spec.request.no_puncturing:
+        found.append(
+            Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 6), 1, 1, 16, tail=0.15)
+        )
     for shape, counts in known_protographs(spec.length, spec.dimension, like):
         if spec.admits(shape, np.zeros((1, 1))):  # the annealing mends the rest
             sent = with_punctured(shape, -shape.punctured)._replace(punctured=0)
-            found.append(Parameters(sent, shape.punctured, 0.25, 1, 24, 1, 0, counts.tolist(), 0))
+            found.append(Parameters(sent, shape.punctured, 1, 1, 24, 1, 0, counts.tolist(), 0))
     return found
 
 
+def _log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
 def random_parameters(spec: Specification, rng: np.random.Generator) -> Parameters:
-    shape = spec.shapes[rng.integers(len(spec.shapes))]
-    hidden = rng.random() < 0.5 and not spec.request.no_puncturing
-    most_punctured = max(min((shape.columns - shape.rows) // 3, 1 + shape.rows // 4), 1)
+    """Fitted to codes of 576 to 2,048 bits. With a reference code, the ceiling bounds what caution costs."""
+    odds = np.minimum([shape.rows for shape in spec.shapes], 8) ** 2.0
+    shape = spec.shapes[rng.choice(len(odds), p=odds / odds.sum())]
+    hidden = rng.random() < 0.7 and not spec.request.no_puncturing
+    most_punctured = max(min(shape.columns - shape.rows, shape.rows) // 2, 1)
     return Parameters(
         shape,
-        punctured=int(rng.integers(1, most_punctured + 1)) * hidden,
-        caution=float(np.exp(rng.uniform(np.log(0.08), np.log(0.7)))),
-        least_degree=int(rng.choice([1, 2, 3], p=[0.4, 0.5, 0.1] if hidden else [0.1, 0.65, 0.25])),
+        punctured=math.ceil(rng.triangular(0, most_punctured / 3, most_punctured)) * hidden,
+        caution=_log_uniform(0.7 if spec.reference_db < math.inf else 0.2, 3, rng),
+        least_degree=int(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05] if hidden else [0.25, 0.5, 0.25])),
         most_degree=int(rng.choice([6, 9, 12, 16, 24])),
-        core=rng.uniform(0.3, 1),
-        tail=rng.uniform(0, 0.5) * hidden,
+        core=min(rng.uniform(0, 3), 1),
+        tail=max(rng.uniform(-0.1, 0.35), 0) * hidden,
+        iterations=_log_uniform(0.75, 1.4, rng),
     )
 
 
@@ -57,7 +72,7 @@ def varied_parameters(parameters: Parameters, spec: Specification, rng: np.rando
     The caution always drifts.
     """
     if rng.random() < 0.5:
-        varied = parameters._replace(moves=float(np.exp(rng.uniform(np.log(0.003), np.log(0.3)))))
+        varied = parameters._replace(moves=_log_uniform(0.003, 0.3, rng))
     else:
         pairs = zip(parameters, random_parameters(spec, rng), strict=True)
         varied = Parameters._make(new if rng.random() < 1 / 6 else old for old, new in pairs)

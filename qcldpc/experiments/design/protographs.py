@@ -1,21 +1,29 @@
-"""Makes a *draft*: anneals a protograph from some parameters, lifts it once, and predicts its curve."""
+"""Makes a *draft*: anneals a protograph from some parameters, lifts it, and predicts its curve."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from qcldpc.analyze.sets.set_list import supports
-from qcldpc.construct.protographs.annealing import Objective, anneal
+from qcldpc.construct.protographs.annealing import Objective, anneal, threshold_of
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.parity_part import edge_table, encodable_frame, free_frame
 from qcldpc.construct.protographs.shapes import MAX_COLUMNS, Shape, with_punctured
 from qcldpc.construct.protographs.two_step import prelift
 from qcldpc.construct.search.cycle_weights import lift_lightly
-from qcldpc.experiments.design.candidate import Candidate, unavoidable_words, with_sets, with_waterfall
+from qcldpc.experiments.design.candidate import (
+    CANDIDATE,
+    Candidate,
+    unavoidable_words,
+    with_sets,
+    with_waterfall,
+)
+from qcldpc.experiments.design.lifting import improved
 from qcldpc.experiments.design.model import (
-    MODEL,
     WATERFALL_FER,
     Model,
     SetFers,
@@ -29,19 +37,24 @@ from qcldpc.experiments.required import inverse_q
 
 
 class _Constants(NamedTuple):
-    #: Fitted, at full effort: the annealing's moves, the failures that place a waterfall, and the beam's
-    #: width.
+    #: Fitted, at full effort: the annealing's moves, and the failures that place a waterfall.
     moves: int = 20_000
     failures: int = 20
-    width: int = 120
+    #: Fitted to codes of 1,944 bits: the local search of a draft, and the most that it gains. Without it, a
+    #: draft would be judged by the luck of its first lifting.
+    first_seconds: float = 1.5
+    first_gain_db: float = 0.7
+    #: Fitted to codes of 1,944 bits: a base with so many rows gets no new sums of circulants. These close
+    #: short cycles whatever the exponents are, which the annealing does not see.
+    rows_without_sums: int = 6
+    #: Fitted: the fewest and the most iterations of density evolution.
+    iterations: tuple[int, int] = (16, 200)
     #: Derived: the work of a lifting grows as the square of the base's edges.
     most_edges: int = 2048
     #: Fitted: a base is also lifted in two steps if its unavoidable words cause this share of the target.
     #: That is kept unless it is `two_steps_db` worse, since no exponents remove those words.
     unavoidable_share: float = 0.1
     two_steps_db: float = 0.2
-    #: Fitted: the share of the failures on a set of at most t bits that grow past an outer code.
-    corrected_share: float = 0.01
 
 
 _SEARCH = _Constants()
@@ -56,23 +69,22 @@ def draft(
         return None, work.seconds
     link, failures = spec.link(candidate.code(), seed), math.ceil(_SEARCH.failures * spec.effort)
     waterfall = place_waterfall(spec, link, candidate.waterfall, failures, work)
-    model = Model(
-        waterfall.level(spec.target), spec.decoder.saturation, scale, _first_factors(link.corrected)
-    )
-    candidate, width = (
-        replace(candidate, waterfall=waterfall, model=model),
-        math.ceil(_SEARCH.width * spec.effort),
-    )
+    corrected = link.corrected if link.curve.transmission.count == "info" else None
+    model = Model(waterfall.level(spec.target), spec.decoder.saturation, scale, corrected=corrected)
+    candidate = replace(candidate, waterfall=waterfall, model=model)
     if candidate.cost(spec) > bar:
         return None, work.seconds
     larger = _in_two_steps(candidate, spec, rng, work)
-    candidate = with_sets(candidate, spec, width, work)
+    candidate = with_sets(candidate, spec, work)
     if larger:
-        larger = with_sets(larger, spec, width, work)
+        larger = with_sets(larger, spec, work)
         candidate = larger if larger.cost(spec) < candidate.cost(spec) + _SEARCH.two_steps_db else candidate
+    if candidate.cost(spec) > bar + _SEARCH.first_gain_db:
+        return None, work.seconds
+    candidate = improved(candidate, spec, _SEARCH.first_seconds, seed, work)
     if candidate.cost(spec) > bar:
         return None, work.seconds
-    return with_waterfall(candidate, spec, seed + 1, work), work.seconds
+    return with_waterfall(candidate, spec, 0, seed + 1, work), work.seconds
 
 
 def _lifted(
@@ -83,12 +95,13 @@ def _lifted(
     if shape.columns - shape.rows <= shape.punctured:
         return None
     tail = int(parameters.tail * shape.rows)
-    core = min(max(round(parameters.core * (shape.rows - tail)), 3), shape.rows - tail)
+    core = round(parameters.core * (shape.rows - tail))
     frame, pattern = encodable_frame(shape, core, tail) if spec.request.encodable else free_frame(shape)
-    if spec.request.no_sums:
-        frame = frame._replace(most=np.minimum(frame.most, 1))
     objective, moves = _objective(spec, parameters), 1 + int(_SEARCH.moves * parameters.moves * spec.effort)
     start = None if parameters.start is None else np.array(parameters.start)
+    if spec.request.no_sums or shape.rows >= _SEARCH.rows_without_sums:
+        allowed = 1 if spec.request.no_sums or start is None else np.maximum(start, 1)
+        frame = frame._replace(most=np.minimum(frame.most, allowed))
     work.annealing(moves, objective.most_edges)
     protograph = anneal(shape, frame, objective, moves, rng, start)
     if protograph is None or not spec.admits(shape, protograph.counts):
@@ -111,23 +124,43 @@ def _waterfall_from(threshold: float, spec: Specification) -> Waterfall:
     return usual._replace(ebn0_db=threshold + inverse_q(WATERFALL_FER) / usual.slope)
 
 
-def _first_factors(corrected: int) -> np.ndarray:
-    """A failure on a set that an outer code corrects seldom counts."""
-    factors = np.ones(MODEL.classes)
-    factors[: min(corrected + 1, len(factors) - 1)] = _SEARCH.corrected_share
-    return factors
+def _iterations(spec: Specification, parameters: Parameters) -> int:
+    """A threshold at the decoder's own limit favours graphs that decode part by part, like a chain of shorter
+    codes. Their curves are shallow. A code works about 1 / sqrt(k) above its threshold, and so needs about
+    sqrt(k) iterations there."""
+    limit = spec.decoder.iterations * (1 if spec.decoder.schedule == "flooding" else 2)
+    return min(
+        limit,
+        max(round(parameters.iterations * math.sqrt(spec.dimension)), _SEARCH.iterations[0]),
+        _SEARCH.iterations[1],
+    )
+
+
+def allowed_threshold(spec: Specification, parameters: Parameters, alike: Sequence[Candidate]) -> float:
+    """That of a protograph that would just not trail the reference code, if it fared as those `alike` do."""
+    iterations = _iterations(spec, parameters)
+    gaps = [each.waterfall.ebn0_db - threshold_of(each.shape, each.base.counts, iterations) for each in alike]
+    return spec.reference_db + CANDIDATE.allowed_db - median(gaps) if gaps else math.inf
 
 
 def _objective(spec: Specification, parameters: Parameters) -> Objective:
     """Words are counted at the weight that would just reach the target, on a typical waterfall."""
-    rate, decoder = spec.dimension / spec.length, spec.decoder
+    rate = spec.dimension / spec.length
     capacity_db = 10 * math.log10((4**rate - 1) / (2 * rate))
     level = _waterfall_from(capacity_db + 1, spec).level(spec.target)
     weight = (inverse_q(spec.target) + 1) ** 2 / (2 * rate * 10 ** (level / 10))
-    iterations = min(decoder.iterations * (1 if decoder.schedule == "flooding" else 2), 200)
     edges = min(spec.max_ones // parameters.shape.lifting, _SEARCH.most_edges)
     most = min(parameters.most_degree, spec.request.max_column_weight or parameters.most_degree)
-    return Objective(parameters.caution, max(weight, 4), iterations, parameters.least_degree, most, edges)
+    return Objective(
+        parameters.caution,
+        max(weight, 4),
+        _iterations(spec, parameters),
+        parameters.least_degree,
+        most,
+        edges,
+        spec.ceiling_db,
+        CANDIDATE.penalty,
+    )
 
 
 def _lift(base: BaseGraph, shape: Shape, rng: np.random.Generator, work: Work) -> np.ndarray:

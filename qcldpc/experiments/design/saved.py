@@ -24,10 +24,20 @@ _STATE = {
     for key in ("rounds", "spent", "last_measurement", "drafts", "measurements", "scale", "reference_db")
 }
 _LISTS = "candidates", "finalists"
-_CANDIDATE = {key: key for key in ("steps", "bent", "calibrated", "measured")}
+_CANDIDATE = {key: key for key in ("steps", "calibrated", "measured")}
 _PARAMETERS = {
     key: key
-    for key in ("punctured", "caution", "least_degree", "most_degree", "core", "tail", "start", "moves")
+    for key in (
+        "punctured",
+        "caution",
+        "least_degree",
+        "most_degree",
+        "core",
+        "tail",
+        "start",
+        "moves",
+        "iterations",
+    )
 }
 #: These do not change the course of a search.
 _ASIDE = "like", "name", "budget", "time_limit"
@@ -39,7 +49,7 @@ def _write_candidate(each: Candidate) -> dict[str, Any]:
         "shape": each.shape,
         "edges": [base.rows, base.columns, base.fixed, each.exponents.tolist()],
         "waterfall": each.waterfall,
-        "model": [model.ebn0_db, model.clip, model.scale, model.factors.tolist()],
+        "model": [model.ebn0_db, model.clip, model.scale, model.factors.tolist(), model.corrected],
         "sets": [row.tolist() for row in np.split(each.sets.indices, each.sets.indptr[1:])[:-1]],
         "parameters": to_keys(each.parameters, _PARAMETERS) | {"shape": each.parameters.shape},
     }
@@ -47,14 +57,17 @@ def _write_candidate(each: Candidate) -> dict[str, Any]:
 
 def _read_candidate(held: dict[str, Any]) -> Candidate:
     shape, (rows, columns, fixed, exponents) = Shape(*held["shape"]), held["edges"]
-    level, clip, scale, factors = held["model"]
+    level, clip, scale, factors, *corrected = held["model"]
     return Candidate(
-        Parameters(Shape(*held["parameters"]["shape"]), **from_keys(held["parameters"], _PARAMETERS)),
+        Parameters(
+            Shape(*held["parameters"]["shape"]),
+            **from_keys(Parameters._field_defaults | held["parameters"], _PARAMETERS),
+        ),
         shape,
         BaseGraph((shape.rows, shape.columns), tuple(rows), tuple(columns), tuple(fixed)),
         np.array(exponents),
         Waterfall(*held["waterfall"]),
-        Model(level, clip, scale, np.array(factors)),
+        Model(level, clip, scale, np.array(factors), *corrected),
         supports(held["sets"], shape.columns * shape.lifting),
         **from_keys(held, _CANDIDATE),
     )

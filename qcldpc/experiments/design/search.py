@@ -8,8 +8,8 @@ A draft cannot beat a code whose exponents have long been optimised. So a candid
 age layers, 2006). The winner is the best that has been measured. The least of many estimates tends to be a
 lucky one, so it is measured again as they add up.
 
-No round knows the budget, the clock or the workers, so a search that goes on
-from a saved one is the search that a larger budget would have made.
+No round knows the budget, the clock or the workers, so a search that goes on from a saved one is the search
+that a larger budget would have made.
 """
 
 import itertools
@@ -24,11 +24,11 @@ import numpy as np
 from qcldpc.codes.code import Code
 from qcldpc.errors import NotFoundError
 from qcldpc.experiments.design.calibration import expected_seconds, measure
-from qcldpc.experiments.design.candidate import Candidate
+from qcldpc.experiments.design.candidate import Candidate, predicted
 from qcldpc.experiments.design.lifting import step
 from qcldpc.experiments.design.model import MODEL, Waterfall, place_waterfall
 from qcldpc.experiments.design.parameters import first_parameters, random_parameters, varied_parameters
-from qcldpc.experiments.design.protographs import draft
+from qcldpc.experiments.design.protographs import allowed_threshold, draft
 from qcldpc.experiments.design.specification import Specification
 from qcldpc.experiments.design.work import Work
 from qcldpc.workers.pool import Pool
@@ -39,7 +39,7 @@ DRAFTING, LIFTING, MEASURING = range(3)
 
 class _Constants(NamedTuple):
     #: Fitted: the share of the work for each kind of round.
-    shares: tuple[float, float, float] = (0.35, 0.3, 0.35)
+    shares: tuple[float, float, float] = (0.35, 0.2, 0.45)
     #: Fitted: the effort starts here, and is full after so many seconds.
     first_effort: float = 0.1
     full_effort: float = 20
@@ -67,6 +67,8 @@ class _Constants(NamedTuple):
     random_share: float = 0.2
     #: Derived from 0.015 dB: the failures that place the reference code's waterfall.
     reference_failures: int = 800
+    #: Fitted: waterfalls lie about this far from where their thresholds suggest, so the ceiling varies by it.
+    ceiling_db: float = 0.02
     most_failed_drafts: int = 60
 
 
@@ -93,14 +95,14 @@ class State(NamedTuple):
     def best(self) -> Candidate | None:
         return next(iter(self.finalists or self.candidates), None)
 
-    @property
-    def tiers(self) -> dict[int, list[int]]:
-        """The places of each one's candidates."""
-        tiers: dict[int, list[int]] = {}
-        for at, each in enumerate(self.candidates):
-            tier = next(tier for tier in itertools.count() if each.steps < _SEARCH.tier_ratio**tier)
-            tiers.setdefault(tier, []).append(at)
-        return tiers
+
+def _tiers(candidates: Sequence[Candidate]) -> dict[int, list[int]]:
+    """The places of each one's candidates."""
+    tiers: dict[int, list[int]] = {}
+    for at, each in enumerate(candidates):
+        tier = next(tier for tier in itertools.count() if each.steps < _SEARCH.tier_ratio**tier)
+        tiers.setdefault(tier, []).append(at)
+    return tiers
 
 
 def _as_of(spec: Specification, state: State) -> Specification:
@@ -134,16 +136,17 @@ def next_round(spec: Specification, like: Code | None, state: State, pool: Pool)
     return state._replace(
         rounds=state.rounds + 1,
         spent=tuple(before + seconds * (at == kind) for at, before in enumerate(state.spent)),
-        candidates=_kept(spec, state),
+        candidates=_kept(spec, state.candidates),
     )
 
 
-def _kept(spec: Specification, state: State) -> list[Candidate]:
-    ranked = sorted(state.candidates, key=lambda each: each.cost(spec))
-    places = sorted(
-        at for tier in state._replace(candidates=ranked).tiers.values() for at in tier[: _SEARCH.kept]
-    )
-    return [ranked[at] for at in places if ranked[at].cost(spec) <= ranked[0].cost(spec) + _SEARCH.behind_db]
+def _kept(spec: Specification, candidates: Sequence[Candidate]) -> list[Candidate]:
+    costs = {each: each.cost(spec) for each in candidates}
+    bar = min(costs.values(), default=0) + _SEARCH.behind_db
+    ranked = sorted((each for each in costs if costs[each] <= bar), key=costs.__getitem__)
+    return [
+        ranked[at] for at in sorted(at for tier in _tiers(ranked).values() for at in tier[: _SEARCH.kept])
+    ]
 
 
 def _reference_db(spec: Specification, like: Code, seed: int) -> float:
@@ -153,7 +156,7 @@ def _reference_db(spec: Specification, like: Code, seed: int) -> float:
 
 def _drawn(state: State, mean_rank: float, rng: np.random.Generator) -> int:
     """The place of a good candidate of any tier."""
-    tiers = list(state.tiers.values())
+    tiers = list(_tiers(state.candidates).values())
     tier = tiers[rng.integers(len(tiers))]
     return tier[math.floor(rng.exponential(mean_rank)) % len(tier)]
 
@@ -161,23 +164,31 @@ def _drawn(state: State, mean_rank: float, rng: np.random.Generator) -> int:
 def _drafts(
     spec: Specification, like: Code | None, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
-    chosen = (
+    first = (
         first_parameters(spec, like)[state.drafts :][:count] if state.drafts < _SEARCH.random_drafts else []
     )
+    #: Each with the candidates that it is likely to resemble.
+    chosen = [(each, state.candidates) for each in first]
     while len(chosen) < count:
         if (
             state.drafts < _SEARCH.random_drafts
             or not state.candidates
             or rng.random() < _SEARCH.random_share
         ):
-            chosen.append(random_parameters(spec, rng))
+            chosen.append((random_parameters(spec, rng), state.candidates))
         else:
             parent = state.candidates[_drawn(state, _SEARCH.parent_rank, rng)]
-            chosen.append(varied_parameters(parent.parameters, spec, rng))
+            chosen.append((varied_parameters(parent.parameters, spec, rng), [parent]))
     costs = [each.cost(spec) for each in state.candidates]
-    last = [costs[at] for at in state.tiers.get(0, [])[_SEARCH.kept - 1 :]]
+    last = [costs[at] for at in _tiers(state.candidates).get(0, [])[_SEARCH.kept - 1 :]]
     bar = min([min(costs, default=math.inf) + _SEARCH.behind_db, *last])
-    made = yield [(draft, spec, each, state.scale, int(rng.integers(2**48)), bar) for each in chosen]
+    tasks = []
+    for each, alike in chosen:
+        ceiling = allowed_threshold(spec, each, alike) + rng.normal(0, _SEARCH.ceiling_db)
+        tasks.append(
+            (draft, spec._replace(ceiling_db=ceiling), each, state.scale, int(rng.integers(2**48)), bar)
+        )
+    made = yield tasks
     candidates = [*state.candidates, *(each for each, _ in made if each)]
     if not candidates and state.drafts >= _SEARCH.most_failed_drafts:
         raise NotFoundError(
@@ -190,12 +201,12 @@ def _steps(
     spec: Specification, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
     """A candidate that is drawn twice keeps the better of its two steps."""
-    ranks, candidates = [_drawn(state, _SEARCH.step_rank, rng) for _ in range(count)], list(state.candidates)
-    made = yield [(step, candidates[rank], spec, state.scale, int(rng.integers(2**48))) for rank in ranks]
-    for rank, times in Counter(ranks).items():
-        own = (each for at, (each, _) in zip(ranks, made, strict=True) if at == rank)
-        candidates[rank] = replace(
-            min(own, key=lambda each: each.cost(spec)), steps=candidates[rank].steps + times
+    places, candidates = [_drawn(state, _SEARCH.step_rank, rng) for _ in range(count)], list(state.candidates)
+    made = yield [(step, candidates[place], spec, int(rng.integers(2**48))) for place in places]
+    for place, times in Counter(places).items():
+        own = (each for at, (each, _) in zip(places, made, strict=True) if at == place)
+        candidates[place] = replace(
+            min(own, key=lambda each: each.cost(spec)), steps=candidates[place].steps + times
         )
     return state._replace(candidates=candidates), sum(work for _, work in made)
 
@@ -208,18 +219,24 @@ def _measurement(
     else:
         chosen = next(each for each in state.candidates if each.steps and not each.measured)
     found, seconds = yield from measure(chosen, spec, pool, int(rng.integers(2**48)))
-    digest, count = chosen.code().digest, state.measurements + 1
-    finalists = sorted(
-        [found, *(each for each in state.finalists if each.code().digest != digest)],
-        key=lambda each: each.cost(spec) + _SEARCH.luck_db / math.sqrt(each.measured or 0.1),
-    )
-    return state._replace(
-        candidates=[
-            replace(found, steps=each.steps) if each.code().digest == digest else each
-            for each in state.candidates
-        ],
+
+    def same(each: Candidate) -> bool:
+        return each.base == chosen.base and np.array_equal(each.exponents, chosen.exponents)
+
+    finalists, count = [found, *itertools.filterfalse(same, state.finalists)], state.measurements + 1
+    finalists.sort(key=lambda each: each.cost(spec) + _SEARCH.luck_db / math.sqrt(each.measured or 0.1))
+    state = state._replace(
         finalists=finalists[: _SEARCH.kept],
         measurements=count,
         scale=state.scale * (found.model.scale / state.scale) ** (1 / (count + 1)),
         last_measurement=seconds,
-    ), seconds
+    )
+    candidates = [replace(found, steps=each.steps) if same(each) else each for each in state.candidates]
+    work = Work()
+    renewed = [
+        each
+        if each.calibrated
+        else predicted(replace(each, model=each.model._replace(scale=state.scale)), spec, work)
+        for each in candidates
+    ]
+    return state._replace(candidates=renewed), seconds + work.seconds

@@ -46,6 +46,8 @@ class Specification(NamedTuple):
     effort: float = 1.0
     #: The equivalent Eb/N0 that the reference code needs for a FER of 1e-2.
     reference_db: float = math.inf
+    #: The threshold past which a protograph is expected to trail that.
+    ceiling_db: float = math.inf
 
     @property
     def target(self) -> float:

@@ -7,12 +7,12 @@ from qcldpc.decode.settings import Decoder
 
 
 class _Seconds(NamedTuple):
-    """Fitted to the processor time of a design of 576 bits."""
+    """Fitted to the processor time of designs of 576 to 18,432 bits."""
 
     #: For an edge update of the decoder, in floating point and in fixed point.
-    update: tuple[float, float] = (1.4e-9, 0.7e-9)
-    #: For each set that a beam extends, times the root of the number of checks, and for each of its sizes.
-    extension: float = 0.9e-6
+    update: tuple[float, float] = (1.15e-9, 1e-9)
+    #: For each set that a beam extends, times the ones of H over the root of its checks, and for each size.
+    extension: float = 0.11e-6
     size: float = 4e-5
     #: For a move of the annealing, times the base's edges.
     move: float = 3.3e-7
@@ -31,8 +31,8 @@ class Work:
     def decoding(self, updates: float, decoder: Decoder) -> None:
         self.seconds += updates * _SECONDS.update[bool(decoder.bits)]
 
-    def extending(self, sets: int, checks: int) -> None:
-        self.seconds += _SECONDS.size + sets * math.sqrt(checks) * _SECONDS.extension
+    def extending(self, sets: int, checks: int, ones: int) -> None:
+        self.seconds += _SECONDS.size + sets * ones / math.sqrt(checks) * _SECONDS.extension
 
     def annealing(self, moves: int, edges: int) -> None:
         self.seconds += moves * edges * _SECONDS.move

@@ -1,3 +1,7 @@
+import functools
+import itertools
+from math import comb, prod
+
 import numpy as np
 import pytest
 from construct import lifted
@@ -6,8 +10,9 @@ from hypothesis import strategies as st
 
 from qcldpc.analyze.threshold.evolution import decoding_threshold
 from qcldpc.analyze.threshold.reciprocal import evolve, reciprocals, threshold_between
-from qcldpc.construct.protographs.annealing import Objective, anneal
+from qcldpc.construct.protographs.annealing import Objective, anneal, threshold_of
 from qcldpc.construct.protographs.base_graph import BaseGraph
+from qcldpc.construct.protographs.crowding import crowding
 from qcldpc.construct.protographs.parity_part import edge_table, encodable_frame, free_frame
 from qcldpc.construct.protographs.shapes import Shape, fitting_shapes, with_punctured
 from qcldpc.construct.protographs.two_step import prelift
@@ -41,6 +46,67 @@ def test_annealing_beats_the_regular_ensemble_by_full_density_evolution():
     code = base.lift(lift_lightly(base, 50, 5, rng), 50)
     assert found.counts.sum() <= TASTE.most_edges and lifted.code_meets(code, 6)
     assert decoding_threshold(code).db < min(found.threshold + 0.05, 0.9)
+
+
+def edges_of(shape, counts):
+    return shape.edges(*(np.repeat(each.ravel(), np.ravel(counts)) for each in np.indices(shape[:2])))
+
+
+@pytest.mark.parametrize(
+    ("counts", "punctured", "distance"),
+    [(REGULAR.counts, 0, 0.023), ([[2, 1, 0, 0, 0], [3, 0, 1, 1, 1], [1, 0, 2, 2, 1]], 1, 0.015)],
+    ids=["Gallager's (3,6)", "AR4JA"],
+)
+def test_words_become_common_at_the_published_relative_distance(counts, punctured, distance):
+    shape = Shape(*np.shape(counts), 1000, punctured, 0)
+    weight = distance * (shape.columns - punctured) * 1000
+    below, above = (crowding(edges_of(shape, counts), 1000, share * weight) for share in (0.85, 1.15))
+    assert below < 0 < above
+
+
+def mean_words(counts, lifting, weight):
+    """Exactly, over all liftings by permutations: a sum over the ones that each column holds."""
+
+    @functools.cache
+    def krawtchouk(ones):
+        return [
+            sum((-1) ** i * comb(j, i) * comb(lifting - j, ones - i) for i in range(ones + 1))
+            for j in range(lifting + 1)
+        ]
+
+    @functools.cache
+    def even(*ones):
+        """The chance that columns with so many ones satisfy every copy of a check."""
+        rows = enumerate(zip(*map(krawtchouk, ones), strict=True))
+        return sum(comb(lifting, j) * prod(row) for j, row in rows) / (
+            2**lifting * prod(comb(lifting, w) for w in ones)
+        )
+
+    cuts = itertools.combinations_with_replacement(range(weight + 1), counts.shape[1] - 1)
+    return sum(
+        prod(comb(lifting, w) for w in ones.tolist())
+        * prod(even(*sorted(ones[row > 0].tolist())) for row in counts)
+        for ones in (np.diff([0, *each, weight]) for each in cuts)
+        if not (counts @ ones % 2).any()
+    )
+
+
+def test_crowding_grows_as_the_exact_count_does_with_a_column_of_degree_one():
+    """Bethe's count lacks a factor that changes slowly with the weight, so two weights are compared."""
+    counts = np.array([[1, 1, 1, 0, 0], [1, 1, 1, 1, 0], [1, 0, 1, 1, 1]])
+    edges = edges_of(Shape(3, 5, 300, 0, 0), counts)
+    found = 20 * crowding(edges, 300, 20.0) - 12 * crowding(edges, 300, 12.0)
+    assert found == pytest.approx(np.log(mean_words(counts, 300, 20) / mean_words(counts, 300, 12)), rel=0.15)
+
+
+def test_a_ceiling_holds_the_threshold_down_whatever_the_caution():
+    shape, taste = Shape(6, 12, 50, 0, 0), TASTE._replace(caution=4.0)
+    free, held = (
+        anneal(shape, free_frame(shape)[0], each, 3000, np.random.default_rng(0))
+        for each in (taste, taste._replace(ceiling=0.8, penalty=30.0))
+    )
+    assert held.threshold < 0.82 < free.threshold - 0.1
+    assert threshold_of(shape, held.counts, taste.iterations) == pytest.approx(held.threshold, abs=0.005)
 
 
 @pytest.mark.parametrize(("core", "tail"), [(6, 0), (3, 2), (0, 0)])

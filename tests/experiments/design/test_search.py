@@ -15,7 +15,7 @@ from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.calibration import measure
 from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
-from qcldpc.experiments.design.model import MODEL, Model, Waterfall
+from qcldpc.experiments.design.model import MODEL, Model, SetFers, Waterfall
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.saved import DesignFile
 from qcldpc.experiments.design.search import State, next_round
@@ -43,7 +43,7 @@ def array_code(spec):
     start = Candidate(
         Parameters(SHAPE), SHAPE, BASE, exponents, Waterfall(3, 1, 1e-6), Model(5, 30), supports([], 102)
     )
-    return replace(with_sets(start, spec, 30, Work()), model=start.model)
+    return replace(with_sets(start, spec._replace(effort=0.12), Work()), model=start.model)
 
 
 @pytest.fixture(scope="module")
@@ -143,6 +143,16 @@ def test_a_measurement_corrects_a_model_that_misses_what_fails():
     assert np.unravel_index(worst, MODEL.classes) == (6, 0)
 
 
+def test_sets_without_enough_information_bits_count_little_where_only_those_count():
+    start = array_code(specification(1e-4))
+    sets = supports([[0, 17, 60], [0, 60, 70], [60, 70, 90]], 102)
+    every, information, outer = (
+        SetFers(start.lifted(), Model(-3, 30, corrected=t)).of(sets)[0] for t in (None, 0, 1)
+    )
+    assert (information < every / 10).tolist() == [False, False, True]
+    assert (outer < every / 10).tolist() == [False, True, True]
+
+
 def test_known_protographs_fit_the_request_with_the_reference_first():
     like = qcldpc.load_code("ar4ja-2048-1024")
     found = list(known_protographs(2048, 1024, like))
@@ -168,7 +178,7 @@ def test_a_saved_design_is_refused_once_the_users_channel_is_edited(tmp_path):
 
 def test_a_lucky_winner_is_measured_again_and_loses_its_place():
     spec = specification(1e-3)
-    start = replace(array_code(spec), steps=1, bent=True)
+    start = replace(array_code(spec), steps=1)
     with open_pool(1, None) as pool:
         true, _ = run_here(measure(start, spec, pool, 0))
         lucky = replace(true, model=true.model._replace(ebn0_db=true.model.ebn0_db - 0.5), measured=1)
