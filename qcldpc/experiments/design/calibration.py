@@ -37,6 +37,8 @@ class _Constants(NamedTuple):
     factors: tuple[float, float] = (1e-3, 1e5)
     #: Fitted: a point further than this factor from the target is measured again, nearer to it.
     near: float = 4
+    #: First choice: a point at which no failure was found counts as this share of the target.
+    unseen: float = 0.03
 
 
 _CALIBRATION = _Constants()
@@ -84,19 +86,18 @@ def calibrated(
     )
     if candidate.calibrated:  # new exponents change it little
         waterfall = waterfall._replace(ebn0_db=(waterfall.ebn0_db + candidate.waterfall.ebn0_db) / 2)
+    fer = _CALIBRATION.unseen * spec.target
     if point.fer:
         fer = point.fer * math.sqrt(min(point.fer_high / point.fer, 4)) ** point.lower_bound
-        shares = {(each.a, each.b): each.share for each in point.classes}
-        diffuse = max(
-            shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer)
-        )
-        waterfall = bent_through(waterfall, model.ebn0_db, diffuse)
-        on_sets = max(fer - waterfall.fer(model.ebn0_db), _CALIBRATION.seldom * fer)
-        if found.fers.sum() > 0:
-            model = _corrected(
-                model, found, {name: share * fer for name, share in shares.items()}, on_sets, fer
-            )
-    near = not point.fer or abs(math.log(point.fer / spec.target)) < math.log(_CALIBRATION.near)
+    shares = {(each.a, each.b): each.share for each in point.classes}
+    diffuse = max(
+        shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer)
+    )
+    waterfall = bent_through(waterfall, model.ebn0_db, diffuse)
+    on_sets = max(fer - waterfall.fer(model.ebn0_db), _CALIBRATION.seldom * fer)
+    if found.fers.sum() > 0:
+        model = _corrected(model, found, {name: share * fer for name, share in shares.items()}, on_sets, fer)
+    near = abs(math.log(fer / spec.target)) < math.log(_CALIBRATION.near)
     calibrated = replace(candidate, waterfall=waterfall, model=model, sets=found.sets, calibrated=True)
     calibrated = predicted(replace(calibrated, sets=searched(calibrated, sets, 1, work).sets), spec, work)
     moved = spec.nearest(calibrated.model.ebn0_db)[1] != model.ebn0_db

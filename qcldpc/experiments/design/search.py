@@ -45,7 +45,7 @@ class _Constants(NamedTuple):
     full_effort: float = 20
     #: Derived from keeping two cores busy and then many: a round has a task for so many seconds of all the
     #: work so far, within these.
-    seconds_per_task: float = 25
+    seconds_per_task: float = 100
     tasks: tuple[int, int] = (4, 128)
     #: First choices: each tier starts at this many times the steps of the one before, and keeps so many
     #: candidates. That of rank r in its tier is chosen with odds exp(-r / this), for a variation and for a
@@ -54,14 +54,16 @@ class _Constants(NamedTuple):
     kept: int = 5
     parent_rank: float = 2
     step_rank: float = 0.8
-    #: Fitted to a design of 576 bits, whose steps gained at most 0.6 dB: none is kept this far behind the
-    #: best.
-    behind_db: float = 1.0
+    #: Fitted to designs of 576 and 1,944 bits, whose steps gained at most 0.4 dB: none is kept this far
+    #: behind the best.
+    behind_db: float = 0.5
     #: Derived from the standard error of one measurement: a code measured m times counts as this over the
     #: root of m worse, in dB. The winner is measured again each time that all measurements grow this many
     #: times.
     luck_db: float = 0.05
     again: int = 4
+    #: The first round makes so many drafts, at little effort. Their parameters are then tried again.
+    quick_drafts: int = 2
     #: Fitted: so many drafts are drawn at random, and then this share.
     random_drafts: int = 24
     random_share: float = 0.2
@@ -114,7 +116,7 @@ def _as_of(spec: Specification, state: State) -> Specification:
 
 def next_kind(spec: Specification, state: State) -> int:
     """A measurement is long, so it waits until its share can pay for it."""
-    unmeasured = any(each.steps and not each.measured for each in state.candidates)
+    unmeasured = any(not each.measured for each in state.candidates)
     ahead = (state.last_measurement or expected_seconds(_as_of(spec, state))) if unmeasured else math.inf
     due = np.add(state.spent, [0, 1, ahead]) / _SEARCH.shares
     return int(due.argmin()) if state.candidates else DRAFTING
@@ -128,7 +130,9 @@ def next_round(spec: Specification, like: Code | None, state: State, pool: Pool)
     spec = _as_of(spec, state)
     tasks = 2 * int(np.clip(sum(state.spent) / _SEARCH.seconds_per_task, *_SEARCH.tasks) // 2)
     if kind == DRAFTING:
-        state, seconds = yield from _drafts(spec, like, state, tasks if state.rounds else 2, rng)
+        state, seconds = yield from _drafts(
+            spec, like, state, tasks if state.rounds else _SEARCH.quick_drafts, rng
+        )
     elif kind == LIFTING:
         state, seconds = yield from _steps(spec, state, tasks, rng)
     else:
@@ -164,9 +168,8 @@ def _drawn(state: State, mean_rank: float, rng: np.random.Generator) -> int:
 def _drafts(
     spec: Specification, like: Code | None, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
-    first = (
-        first_parameters(spec, like)[state.drafts :][:count] if state.drafts < _SEARCH.random_drafts else []
-    )
+    first = first_parameters(spec, like) if state.drafts < _SEARCH.random_drafts else []
+    first = first[max(state.drafts - _SEARCH.quick_drafts, 0) :][:count]
     #: Each with the candidates that it is likely to resemble.
     chosen = [(each, state.candidates) for each in first]
     while len(chosen) < count:
@@ -217,7 +220,7 @@ def _measurement(
     if state.finalists and _SEARCH.again ** state.finalists[0].measured <= state.measurements:
         chosen = state.finalists[0]
     else:
-        chosen = next(each for each in state.candidates if each.steps and not each.measured)
+        chosen = next(each for each in state.candidates if not each.measured)
     found, seconds = yield from measure(chosen, spec, pool, int(rng.integers(2**48)))
 
     def same(each: Candidate) -> bool:

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from qcldpc.analyze.sets.set_list import supports
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.known import known_protographs
 from qcldpc.construct.protographs.shapes import Shape
-from qcldpc.experiments.design.calibration import measure
+from qcldpc.experiments.design.calibration import calibrated, measure
 from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
 from qcldpc.experiments.design.model import MODEL, Model, SetFers, Waterfall
@@ -94,7 +95,7 @@ def test_a_design_beats_random_liftings_of_its_base(whole):
         qcldpc.construct_code(like=code, method="random", girth=4, seed=seed, workers=1).code
         for seed in range(3)
     ]
-    own, *random = qcldpc.sweep([code, *others], 4.5, decoder=DECODER, min_errors=60)
+    own, *random = qcldpc.sweep([code, *others], 4.5, decoder=DECODER, min_errors=400)
     assert all(own.fer_high < each.fer_low for each in random)
 
 
@@ -141,6 +142,14 @@ def test_a_measurement_corrects_a_model_that_misses_what_fails():
     assert point.fer == pytest.approx(1e-4, rel=0.6, abs=0) and seconds > 0
     worst = searched(found, found.sets, 1, Work()).classes[0]
     assert np.unravel_index(worst, MODEL.classes) == (6, 0)
+
+
+def test_a_measurement_that_sees_no_failure_lowers_the_level_and_is_made_again():
+    spec = specification(1e-4)._replace(effort=0.3)
+    start = array_code(spec)
+    nothing = SimpleNamespace(fer=0.0, classes=[])
+    found, _ = calibrated(replace(start, model=Model(7, 30)), spec, nothing, start.sets, 0)
+    assert found.model.ebn0_db < 6.5 and not found.measured
 
 
 def test_sets_without_enough_information_bits_count_little_where_only_those_count():
@@ -193,9 +202,9 @@ def test_a_lucky_winner_is_measured_again_and_loses_its_place():
 def test_drafts_keep_their_places_beside_better_codes_that_have_had_more_steps():
     spec = specification(2e-2)
     start = array_code(spec)
-    (fresh, *_) = run_here(next_round(spec, None, State(rounds=1, spent=(0, 9, 9)), None)).candidates
-    levels = fresh.cost(spec) - np.linspace(0.1, 0.5, 9)
+    (fresh, *_) = run_here(next_round(spec, None, State(rounds=1, spent=(0, 0.5, 0.5)), None)).candidates
+    levels = fresh.cost(spec) - np.linspace(0.05, 0.3, 9)
     old = [replace(start, steps=20, measured=1, model=start.model._replace(ebn0_db=at)) for at in levels]
-    state = State(rounds=1, spent=(0, 9, 9), candidates=old)
+    state = State(rounds=1, spent=(0, 0.5, 0.5), candidates=old)
     after = run_here(next_round(spec, None, state, None))
     assert [each.steps for each in after.candidates][:6] == [20] * 5 + [0]
