@@ -14,6 +14,7 @@ from qcldpc.analyze.sets.set_list import MAX_SIZE, supports
 from qcldpc.codes.code import Code
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.lifted_graph import LiftedGraph
+from qcldpc.construct.protographs.parity_part import has_full_rank
 from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.model import (
     Model,
@@ -110,6 +111,10 @@ class Candidate:
 
     def lifted(self) -> LiftedGraph:
         return LiftedGraph(self.base, self.shape, self.exponents)
+
+    def encodes(self, spec: Specification) -> bool:
+        """Only with a gap does that depend on the exponents."""
+        return not spec.request.gap or has_full_rank(self.code().matrix)
 
     def cost(self, spec: Specification) -> float:
         """What the design minimises, in dB."""

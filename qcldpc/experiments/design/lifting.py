@@ -103,6 +103,7 @@ def improved(candidate: Candidate, spec: Specification, seconds: float, seed: in
     """By a local search of so many seconds, or longer where the sets are slow to find."""
     graph = candidate.lifted()
     seconds *= spec.effort * max(len(graph.kinds) / math.sqrt(graph.tanner.graph.m) / _LIFTING.usual_size, 1)
-    if (moved := local_search(candidate, seconds, seed, work)) is not candidate:
-        moved = with_sets(replace(moved, measured=0), spec, work)
+    if (moved := local_search(candidate, seconds, seed, work)) is candidate or not moved.encodes(spec):
+        return candidate
+    moved = with_sets(replace(moved, measured=0), spec, work)
     return min(candidate, moved, key=lambda each: each.model.ebn0_db)

@@ -9,9 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from qcldpc.analyze.sets.set_list import supports
-from qcldpc.construct.protographs.annealing import Objective, anneal, threshold_of
+from qcldpc.construct.protographs.annealing import Frame, Objective, anneal, threshold_of
 from qcldpc.construct.protographs.base_graph import BaseGraph
-from qcldpc.construct.protographs.parity_part import edge_table, encodable_frame, free_frame
+from qcldpc.construct.protographs.parity_part import (
+    Pattern,
+    edge_table,
+    encodable_frame,
+    free_frame,
+    gap_frame,
+    with_solvable_gap,
+)
 from qcldpc.construct.protographs.shapes import MAX_COLUMNS, Shape, with_punctured
 from qcldpc.construct.protographs.two_step import prelift
 from qcldpc.construct.search.cycle_weights import lift_lightly
@@ -65,7 +72,7 @@ def draft(
 ) -> tuple[Candidate | None, float]:
     """With its work. It is None if the parameters give no protograph, or none that can beat `bar`."""
     rng, work = np.random.default_rng(seed), Work()
-    if (candidate := _lifted(spec, parameters, rng, work)) is None:
+    if (candidate := _lifted(spec, parameters, rng, work)) is None or not candidate.encodes(spec):
         return None, work.seconds
     link, failures = spec.link(candidate.code(), seed), math.ceil(_SEARCH.failures * spec.effort)
     waterfall = place_waterfall(spec, link, candidate.waterfall, failures, work)
@@ -76,7 +83,7 @@ def draft(
         return None, work.seconds
     larger = _in_two_steps(candidate, spec, rng, work)
     candidate = with_sets(candidate, spec, work)
-    if larger:
+    if larger and larger.encodes(spec):
         larger = with_sets(larger, spec, work)
         candidate = larger if larger.cost(spec) < candidate.cost(spec) + _SEARCH.two_steps_db else candidate
     if candidate.cost(spec) > bar + _SEARCH.first_gain_db:
@@ -94,9 +101,7 @@ def _lifted(
     shape = with_punctured(parameters.shape, parameters.punctured)
     if shape.columns - shape.rows <= shape.punctured:
         return None
-    tail = int(parameters.tail * shape.rows)
-    core = round(parameters.core * (shape.rows - tail))
-    frame, pattern = encodable_frame(shape, core, tail) if spec.request.encodable else free_frame(shape)
+    frame, pattern = _frame(spec, shape, parameters)
     objective, moves = _objective(spec, parameters), 1 + int(_SEARCH.moves * parameters.moves * spec.effort)
     start = None if parameters.start is None else np.array(parameters.start)
     if spec.request.no_sums or shape.rows >= _SEARCH.rows_without_sums:
@@ -106,9 +111,14 @@ def _lifted(
     protograph = anneal(shape, frame, objective, moves, rng, start)
     if protograph is None or not spec.admits(shape, protograph.counts):
         return None
-    base = BaseGraph.from_table(edge_table(protograph.counts, pattern))
+    gap = spec.request.gap
+    if (
+        counts := with_solvable_gap(shape, protograph.counts, gap, rng) if gap else protograph.counts
+    ) is None:
+        return None
+    base = BaseGraph.from_table(edge_table(counts, pattern))
     return Candidate(
-        parameters._replace(start=protograph.counts.tolist()),
+        parameters._replace(start=counts.tolist()),
         shape,
         base,
         _lift(base, shape, rng, work),
@@ -116,6 +126,14 @@ def _lifted(
         Model(0, spec.decoder.saturation),
         supports([], shape.columns * shape.lifting),
     )
+
+
+def _frame(spec: Specification, shape: Shape, parameters: Parameters) -> tuple[Frame, Pattern]:
+    if spec.request.gap:
+        return gap_frame(shape, spec.request.gap)
+    tail = int(parameters.tail * shape.rows)
+    core = round(parameters.core * (shape.rows - tail))
+    return encodable_frame(shape, core, tail) if spec.request.encodable else free_frame(shape)
 
 
 def _waterfall_from(threshold: float, spec: Specification) -> Waterfall:
@@ -155,7 +173,7 @@ def _objective(spec: Specification, parameters: Parameters) -> Objective:
         parameters.caution,
         max(weight, 4),
         _iterations(spec, parameters),
-        parameters.least_degree,
+        max(parameters.least_degree, min((spec.request.gap or 0) + 1, 3)),
         most,
         edges,
         spec.ceiling_db,

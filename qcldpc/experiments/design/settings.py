@@ -44,6 +44,13 @@ class DesignRequest(Settings):
         None, "The most ones in H.", low=1, shown_default=f"those of --like, or {ONES_PER_BIT} for each bit"
     )
     encodable: bool = setting(False, "Keep a parity part that encodes in linear time.")
+    gap: int | None = setting(
+        None,
+        "With --encodable: so many block rows are solved by a dense inverse, which allows heavier columns.",
+        metavar="G",
+        low=1,
+        high=16,
+    )
     lifting: int | None = setting(
         None, "The size of the circulants.", metavar="N", low=1, shown_default="any"
     )
@@ -70,5 +77,7 @@ class DesignRequest(Settings):
         super().__post_init__()
         if [self.length is None, self.rate is None] != [self.like is not None] * 2:
             raise InputError("give --length and --rate, or --like")
+        if self.gap and not self.encodable:
+            raise InputError("--gap goes with --encodable")
         if self.budget and self.time_limit != _USUAL_SECONDS:
             raise InputError("give either --budget or --time-limit, not both")

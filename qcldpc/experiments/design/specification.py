@@ -111,6 +111,10 @@ def _shapes(request: DesignRequest, length: int, dimension: int) -> list[Shape]:
     shapes = [shape_at(length, dimension, lifting)] if lifting else fitting_shapes(length, dimension)
     if request.no_sums and not (shapes := [shape for shape in shapes if shape.rows >= 3]):
         raise InputError("without sums, a column of weight 3 needs 3 block rows; give a smaller --lifting")
+    if not (shapes := [shape for shape in shapes if shape.rows > (request.gap or 0)]):
+        raise InputError(
+            f"a gap of {request.gap} needs more block rows than that; give a smaller --lifting or --gap"
+        )
     return shapes
 
 

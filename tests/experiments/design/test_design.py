@@ -81,6 +81,8 @@ def test_an_experiment_file_designs_for_a_table_and_again_once_that_is_edited(cl
         ("--length 100 --rate 0.5 --outer-t 60", "below the 50 information bits"),
         ("--length 100 --rate 0.5 --schedule layered --layer-order 2,1", "belong to one code"),
         ("--length 100 --rate 0.5 --resume a.json -o a.json", "also the search"),
+        ("--length 100 --rate 0.5 --gap 2", "goes with --encodable"),
+        ("--length 100 --rate 0.5 --encodable --gap 2 --lifting 25", "needs more block rows"),
         ("--like wifi-1944-973", "did you mean"),
     ],
 )

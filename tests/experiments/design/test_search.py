@@ -18,6 +18,7 @@ from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
 from qcldpc.experiments.design.model import MODEL, Model, SetFers, Waterfall
 from qcldpc.experiments.design.parameters import Parameters
+from qcldpc.experiments.design.protographs import draft
 from qcldpc.experiments.design.saved import DesignFile
 from qcldpc.experiments.design.search import State, next_round
 from qcldpc.experiments.design.settings import DesignRequest
@@ -107,6 +108,21 @@ def test_every_constraint_is_met_at_once_with_reads_and_an_outer_code():
     assert all(isinstance(block, int) for row in code.exponents for block in row)
     assert qcldpc.Code.from_matrix(h[:, 48:]).k == 0
     assert {(point.settings["reads"], point.settings["outer_t"]) for point in found.points} == {(3, 1)}
+
+
+@pytest.mark.parametrize("lifting", [8, 6], ids=["a power of 2", "exponents decide the rank"])
+def test_a_gap_leaves_a_triangle_of_full_rank_and_no_light_column(lifting):
+    request = DesignRequest(length=96, rate=0.5, target_fer=2e-2, encodable=True, gap=2, lifting=lifting)
+    spec, side = (
+        read_specification(request, None, DECODER, Transmission())._replace(effort=0.02),
+        48 - 2 * lifting,
+    )
+    drafts = [draft(spec, Parameters(spec.shapes[0]), 1, seed)[0] for seed in range(6)]
+    assert any(drafts)
+    for each in filter(None, drafts):
+        h = lifted.expand(each.code().exponents, lifting)
+        assert (np.triu(h[:side, -side:]) == np.eye(side)).all() and (h.sum(axis=0) < 3).sum() <= lifting
+        assert qcldpc.Encoder(each.code()).information.tolist() == list(range(48))
 
 
 @pytest.mark.parametrize("channel", ["bsc", "erasure"])
