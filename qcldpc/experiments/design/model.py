@@ -3,7 +3,8 @@
     FER = Q(waterfall(Eb/N0)) + scale * N * sum over orbits of sets S of factor_S * Q(mean_S / deviation_S)
 
 In the waterfall, Qinv(FER) rises as slope * ln(1 + bend * x) / bend at x dB past the FER of 1e-2. Monte Carlo
-places it, its first slope follows from k, and a few quick runs of splitting give the bend.
+places it, its first slope follows from k, and a few quick runs of splitting give the bend. A long code has no
+bend, and they give its slope.
 
 A set follows the linear model of Sun (2004) and of Schlegel and Zhang (2010). Wrong messages circle inside it
 and grow, while the right ones from outside grow as density evolution says. An even check passes a message on,
@@ -50,6 +51,10 @@ class _Constants(NamedTuple):
     steepness: float = 0.125
     #: Fitted to the same codes: the bend over the slope, until it is measured.
     usual_bend: float = 0.06
+    #: Fitted to a drive's code: from this k on, a waterfall is straight, and its slope depends on the
+    #: decoder. One measure changes that within these factors.
+    straight: int = 4000
+    slope_change: tuple[float, float] = (0.3, 1.3)
     #: Fitted: the bend is measured this share of the way from `WATERFALL_FER` to the target, in decades.
     #: Further down, splitting is more skewed, and sees mostly sets that other exponents would remove.
     bend_depth: float = 0.7
@@ -78,22 +83,18 @@ class Waterfall(NamedTuple):
     @classmethod
     def usual(cls, ebn0_db: float, dimension: int) -> "Waterfall":
         slope = MODEL.steepness * math.sqrt(dimension)
-        return cls(ebn0_db, slope, MODEL.usual_bend * slope)
+        return cls(ebn0_db, slope, MODEL.usual_bend * slope * (dimension < MODEL.straight))
 
     def inverse_q(self, ebn0_db: float) -> float:
-        past = ebn0_db - self.ebn0_db
-        return inverse_q(WATERFALL_FER) + self.slope * (
-            min(past, 0) + math.log1p(self.bend * max(past, 0)) / self.bend
-        )
+        past, bend = ebn0_db - self.ebn0_db, self.bend or 1e-9
+        return inverse_q(WATERFALL_FER) + self.slope * (min(past, 0) + math.log1p(bend * max(past, 0)) / bend)
 
     def fer(self, ebn0_db: float) -> float:
         return special.ndtr(-self.inverse_q(ebn0_db))
 
     def level(self, fer: float) -> float:
-        past = (inverse_q(fer) - inverse_q(WATERFALL_FER)) / self.slope
-        return min(
-            self.ebn0_db + min(past, 0) + math.expm1(self.bend * max(past, 0)) / self.bend, MAX_EBN0_DB
-        )
+        past, bend = (inverse_q(fer) - inverse_q(WATERFALL_FER)) / self.slope, self.bend or 1e-9
+        return min(self.ebn0_db + min(past, 0) + math.expm1(bend * max(past, 0)) / bend, MAX_EBN0_DB)
 
 
 def place_waterfall(
@@ -139,7 +140,11 @@ def bend_waterfall(
 
 
 def bent_through(waterfall: Waterfall, level: float, fer: float) -> Waterfall:
-    """As nearly as its bend allows."""
+    """As nearly as its bend allows. A straight one stays so, and gets another slope."""
+    if not waterfall.bend:
+        rise = inverse_q(max(fer, 1e-300)) - inverse_q(WATERFALL_FER)
+        change = rise / max(level - waterfall.ebn0_db, 1e-3) / waterfall.slope
+        return waterfall._replace(slope=waterfall.slope * float(np.clip(change, *MODEL.slope_change)))
 
     def excess(bend: float) -> float:
         return waterfall._replace(bend=bend).inverse_q(level) - inverse_q(fer)

@@ -16,7 +16,7 @@ from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.calibration import calibrated, measure
 from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
-from qcldpc.experiments.design.model import MODEL, Model, SetFers, Waterfall
+from qcldpc.experiments.design.model import MODEL, Model, SetFers, Waterfall, bent_through
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.protographs import draft
 from qcldpc.experiments.design.saved import DesignFile
@@ -166,6 +166,16 @@ def test_a_measurement_that_sees_no_failure_lowers_the_level_and_is_made_again()
     nothing = SimpleNamespace(fer=0.0, classes=[])
     found, _ = calibrated(replace(start, model=Model(7, 30)), spec, nothing, start.sets, 0)
     assert found.model.ebn0_db < 6.5 and not found.measured
+
+
+@pytest.mark.parametrize(("dimension", "fitted"), [(1000, "bend"), (16_000, "slope")])
+def test_a_waterfall_passes_through_a_measured_point(dimension, fitted):
+    usual = Waterfall.usual(2, dimension)
+    found = bent_through(usual, level := usual.level(1e-9), 1e-7)
+    assert found.fer(level) == pytest.approx(1e-7, rel=1e-3, abs=0) and found.level(1e-7) == pytest.approx(
+        level
+    )
+    assert found._replace(**{fitted: getattr(usual, fitted)}) == usual
 
 
 def test_sets_without_enough_information_bits_count_little_where_only_those_count():
