@@ -24,6 +24,8 @@ _HOT, _WARM, _COLD = 0.025, 0.01, 0.03
 _LOWEST, _HIGHEST = -25.0, 15.0
 #: Two rows, or two columns, that meet more often than this share of N hardly avoid 4-cycles.
 _FULLEST = 0.72
+#: Fitted to codes of 1,944 bits: crowding below this times the caution gains nothing more.
+_RARE = -0.1
 #: Above any cost, and finite so that it can be subtracted.
 _UNTRIED = 1e9
 
@@ -192,7 +194,7 @@ def _anneal(
     counts, no_trace = best.copy(), np.zeros((0, 0, 0))
     spare = Edges(blank.rows.copy(), blank.columns.copy(), blank.height, blank.sent, blank.present)
     edges, cost, least, threshold = _list_edges(counts, blank), _UNTRIED, _UNTRIED, _HIGHEST
-    ceiling, penalty = objective.ceiling, objective.penalty
+    caution, ceiling, penalty = objective.caution, objective.ceiling, objective.penalty
     for step in range(len(draws)):
         _move(counts, edges, draws[step], step > 0)
         allowed = cost - hot * _COLD ** (step / len(draws)) * math.log(1 - draws[step, 4])
@@ -200,7 +202,7 @@ def _anneal(
             tried = _list_edges(counts, spare)
             rest = _faults(tried, lifting, objective)
             if rest < 1 or rest < allowed - least + 2 or threshold == _HIGHEST:
-                rest += objective.caution * crowding(tried, lifting, objective.weight)
+                rest += caution * max(crowding(tried, lifting, objective.weight), _RARE * caution)
                 high = allowed - rest
                 high = min(high, (high + penalty * ceiling) / (1 + penalty), _HIGHEST)
                 if high == _HIGHEST or evolve(

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from qcldpc.experiments.design.candidate import Candidate, Listed, predicted, searched
-from qcldpc.experiments.design.model import MODEL, Model, bent_through, place_waterfall
+from qcldpc.experiments.design.model import MODEL, Model, bent_through, place_waterfall, placed_fer
 from qcldpc.experiments.design.specification import Specification
 from qcldpc.experiments.design.work import Work
 from qcldpc.experiments.floor import FloorPoint, rough_floor
@@ -24,7 +24,7 @@ from qcldpc.workers.stages import Stages
 class _Constants(NamedTuple):
     #: Fitted, at full effort: a measurement's precision, and its usual work for each one of H, up to a limit.
     precision: float = 0.4
-    work_per_one: float = 3e6
+    work_per_one: float = 1.5e6
     most_work: float = 4e10
     #: Derived from that precision: over the FER, the iterations of all the frames that Monte Carlo needs.
     monte_carlo: float = 1000
@@ -81,9 +81,8 @@ def calibrated(
     """`point` is at the level of its model. One that is not `measured` counts for somewhat more."""
     work, model, failures = Work(), candidate.model, math.ceil(_CALIBRATION.failures * spec.effort)
     found = searched(candidate, sets, 1, work)
-    waterfall = place_waterfall(
-        spec, spec.link(candidate.code(), seed + 1), candidate.waterfall, failures, work
-    )
+    link = spec.link(candidate.code(), seed + 1)
+    waterfall = place_waterfall(spec, link, candidate.waterfall, failures, work)
     if candidate.calibrated:  # new exponents change it little
         waterfall = waterfall._replace(ebn0_db=(waterfall.ebn0_db + candidate.waterfall.ebn0_db) / 2)
     fer = _CALIBRATION.unseen * spec.target
@@ -93,7 +92,7 @@ def calibrated(
     diffuse = max(
         shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer)
     )
-    waterfall = bent_through(waterfall, model.ebn0_db, diffuse)
+    waterfall = bent_through(waterfall, model.ebn0_db, diffuse, placed_fer(link))
     on_sets = max(fer - waterfall.fer(model.ebn0_db), _CALIBRATION.seldom * fer)
     if found.fers.sum() > 0:
         model = _corrected(model, found, {name: share * fer for name, share in shares.items()}, on_sets, fer)

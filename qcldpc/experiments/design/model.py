@@ -97,11 +97,16 @@ class Waterfall(NamedTuple):
         return min(self.ebn0_db + min(past, 0) + math.expm1(bend * max(past, 0)) / bend, MAX_EBN0_DB)
 
 
+def placed_fer(link: Link) -> float:
+    """Where Monte Carlo places a waterfall."""
+    return float(np.clip(link.code.ones / MODEL.edges_per_failure, WATERFALL_FER, 0.3))
+
+
 def place_waterfall(
     spec: Specification, link: Link, guess: Waterfall, failures: int, work: Work
 ) -> Waterfall:
     """By Monte Carlo, in batches that each move the level toward one FER."""
-    aim = float(np.clip(link.code.ones / MODEL.edges_per_failure, WATERFALL_FER, 0.3))
+    aim = placed_fer(link)
     line, batch, engine = guess, max(round(6 / aim), 32), link.engine()
     near: list[tuple[float, int]] = []
     for turn in range(30 + failures // 3):
@@ -136,15 +141,19 @@ def bend_waterfall(
     fers, updates = pilot_runs(link, level, runs, MODEL.steps, aim / 1000)
     work.decoding(updates, spec.decoder)
     fer = MODEL.skew * fmean(np.sqrt(fers)) ** 2
-    return bent_through(waterfall, equivalent, max(fer - on_sets(equivalent), MODEL.least_share * fer))
+    return bent_through(
+        waterfall, equivalent, max(fer - on_sets(equivalent), MODEL.least_share * fer), placed_fer(link)
+    )
 
 
-def bent_through(waterfall: Waterfall, level: float, fer: float) -> Waterfall:
-    """As nearly as its bend allows. A straight one stays so, and gets another slope."""
+def bent_through(waterfall: Waterfall, level: float, fer: float, placed: float) -> Waterfall:
+    """As nearly as its bend allows. A straight one turns about its point with the FER `placed`."""
     if not waterfall.bend:
-        rise = inverse_q(max(fer, 1e-300)) - inverse_q(WATERFALL_FER)
-        change = rise / max(level - waterfall.ebn0_db, 1e-3) / waterfall.slope
-        return waterfall._replace(slope=waterfall.slope * float(np.clip(change, *MODEL.slope_change)))
+        pivot, rise = waterfall.level(placed), inverse_q(max(fer, 1e-300)) - inverse_q(placed)
+        slope = float(
+            np.clip(rise / max(level - pivot, 1e-3), *waterfall.slope * np.array(MODEL.slope_change))
+        )
+        return Waterfall(pivot + (inverse_q(WATERFALL_FER) - inverse_q(placed)) / slope, slope, 0)
 
     def excess(bend: float) -> float:
         return waterfall._replace(bend=bend).inverse_q(level) - inverse_q(fer)

@@ -19,7 +19,8 @@ class Parameters(NamedTuple):
     caution: float = 1
     least_degree: int = 2
     most_degree: int = 12
-    #: For an encodable code: the shares of the rows in the parity part's core and tail.
+    #: For an encodable code: the shares of the rows in the parity part's core and tail. A core of c rows is a
+    #: (c,1) set, so it is drawn whole or not at all.
     core: float = 1
     tail: float = 0
     #: The edges in each block from which the annealing starts, if any, and its share of the usual moves.
@@ -34,9 +35,8 @@ def first_parameters(spec: Specification, like: Code | None) -> list[Parameters]
     usual = min(spec.shapes, key=lambda shape: (shape.rows < 6, abs(shape.columns - 24)))
     found = [Parameters(usual)]
     if not spec.request.no_puncturing:
-        found.append(
-            Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 6), 1, 1, 16, tail=0.15)
-        )
+        hidden = Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 6), 1, 1, 16)
+        found += [hidden._replace(tail=0.3, iterations=0.8), hidden._replace(tail=0.15)]
     for shape, counts in known_protographs(spec.length, spec.dimension, like):
         if spec.admits(shape, np.zeros((1, 1))):  # the annealing mends the rest
             sent = with_punctured(shape, -shape.punctured)._replace(punctured=0)
@@ -56,13 +56,13 @@ def random_parameters(spec: Specification, rng: np.random.Generator) -> Paramete
     most_punctured = max(min(shape.columns - shape.rows, shape.rows) // 2, 1)
     return Parameters(
         shape,
-        punctured=math.ceil(rng.triangular(0, most_punctured / 3, most_punctured)) * hidden,
-        caution=_log_uniform(0.7 if spec.reference_db < math.inf else 0.2, 3, rng),
-        least_degree=int(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05] if hidden else [0.25, 0.5, 0.25])),
-        most_degree=int(rng.choice([6, 9, 12, 16, 24])),
-        core=min(rng.uniform(0, 3), 1),
-        tail=max(rng.uniform(-0.1, 0.35), 0) * hidden,
-        iterations=_log_uniform(0.75, 1.4, rng),
+        punctured=math.ceil(rng.triangular(0, most_punctured / 4, most_punctured)) * hidden,
+        caution=_log_uniform(0.6 if spec.reference_db < math.inf else 0.2, 2.5, rng),
+        least_degree=int(rng.choice([1, 2, 3], p=[0.85, 0.1, 0.05] if hidden else [0.25, 0.5, 0.25])),
+        most_degree=int(rng.choice([8, 12, 16, 24])),
+        core=float(rng.random() < 0.85),
+        tail=max(rng.uniform(-0.05, 0.42), 0) * hidden,
+        iterations=_log_uniform(0.7, 1.15, rng),
     )
 
 

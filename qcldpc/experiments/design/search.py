@@ -26,7 +26,7 @@ from qcldpc.errors import NotFoundError
 from qcldpc.experiments.design.calibration import expected_seconds, measure
 from qcldpc.experiments.design.candidate import Candidate, predicted
 from qcldpc.experiments.design.lifting import step
-from qcldpc.experiments.design.model import MODEL, Waterfall, place_waterfall
+from qcldpc.experiments.design.model import MODEL, Waterfall, bend_waterfall, place_waterfall
 from qcldpc.experiments.design.parameters import first_parameters, random_parameters, varied_parameters
 from qcldpc.experiments.design.protographs import allowed_threshold, draft
 from qcldpc.experiments.design.specification import Specification
@@ -155,12 +155,14 @@ def _kept(spec: Specification, candidates: Sequence[Candidate]) -> list[Candidat
 
 def _reference_db(spec: Specification, like: Code, seed: int) -> float:
     guess = Waterfall.usual(10 * math.log10((4**like.rate - 1) / (2 * like.rate)) + 2, like.k)
-    return place_waterfall(spec, spec.link(like, seed), guess, _SEARCH.reference_failures, Work()).ebn0_db
+    placed = place_waterfall(spec, link := spec.link(like, seed), guess, _SEARCH.reference_failures, Work())
+    # A straight one is placed at a higher FER, so its level depends on its slope.
+    return (placed if placed.bend else bend_waterfall(spec, link, placed, lambda _: 0, 2, Work())).ebn0_db
 
 
-def _drawn(state: State, mean_rank: float, rng: np.random.Generator) -> int:
+def _drawn(candidates: Sequence[Candidate], mean_rank: float, rng: np.random.Generator) -> int:
     """The place of a good candidate of any tier."""
-    tiers = list(_tiers(state.candidates).values())
+    tiers = list(_tiers(candidates).values())
     tier = tiers[rng.integers(len(tiers))]
     return tier[math.floor(rng.exponential(mean_rank)) % len(tier)]
 
@@ -180,7 +182,8 @@ def _drafts(
         ):
             chosen.append((random_parameters(spec, rng), state.candidates))
         else:
-            parent = state.candidates[_drawn(state, _SEARCH.parent_rank, rng)]
+            among = state.finalists if state.finalists and rng.random() < 0.5 else state.candidates
+            parent = among[_drawn(among, _SEARCH.parent_rank, rng)]
             chosen.append((varied_parameters(parent.parameters, spec, rng), [parent]))
     costs = [each.cost(spec) for each in state.candidates]
     last = [costs[at] for at in _tiers(state.candidates).get(0, [])[_SEARCH.kept - 1 :]]
@@ -204,7 +207,10 @@ def _steps(
     spec: Specification, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
     """A candidate that is drawn twice keeps the better of its two steps."""
-    places, candidates = [_drawn(state, _SEARCH.step_rank, rng) for _ in range(count)], list(state.candidates)
+    places, candidates = (
+        [_drawn(state.candidates, _SEARCH.step_rank, rng) for _ in range(count)],
+        list(state.candidates),
+    )
     made = yield [(step, candidates[place], spec, int(rng.integers(2**48))) for place in places]
     for place, times in Counter(places).items():
         own = (each for at, (each, _) in zip(places, made, strict=True) if at == place)
@@ -217,10 +223,15 @@ def _steps(
 def _measurement(
     spec: Specification, state: State, pool: Pool, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
+    """Every other one goes to a new protograph, since steps gain less than they are predicted to.
+
+    The code then has a step at once, or one orbit that the model missed would cost it its place.
+    """
     if state.finalists and _SEARCH.again ** state.finalists[0].measured <= state.measurements:
         chosen = state.finalists[0]
     else:
-        chosen = next(each for each in state.candidates if not each.measured)
+        waiting = [each for each in state.candidates if not each.measured]
+        chosen = min(waiting, key=lambda each: each.calibrated) if state.measurements % 2 else waiting[0]
     found, seconds = yield from measure(chosen, spec, pool, int(rng.integers(2**48)))
 
     def same(each: Candidate) -> bool:
@@ -234,7 +245,8 @@ def _measurement(
         scale=state.scale * (found.model.scale / state.scale) ** (1 / (count + 1)),
         last_measurement=seconds,
     )
-    candidates = [replace(found, steps=each.steps) if same(each) else each for each in state.candidates]
+    ((mended, stepping),) = yield [(step, found, spec, int(rng.integers(2**48)))]
+    candidates = [replace(mended, steps=each.steps + 1) if same(each) else each for each in state.candidates]
     work = Work()
     renewed = [
         each
@@ -242,4 +254,4 @@ def _measurement(
         else predicted(replace(each, model=each.model._replace(scale=state.scale)), spec, work)
         for each in candidates
     ]
-    return state._replace(candidates=renewed), seconds + work.seconds
+    return state._replace(candidates=renewed), seconds + stepping + work.seconds

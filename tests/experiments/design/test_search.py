@@ -30,8 +30,8 @@ from qcldpc.workers.start import open_pool
 
 BASE, SHAPE = BaseGraph.from_table([[[None]] * 6] * 3), Shape(3, 6, 17, 0, 0)
 DECODER = qcldpc.Decoder(iterations=20)
-SMALL = {"length": 96, "rate": 0.5, "target_fer": 2e-2, "decoder": DECODER}
-WORDS = "design --length 96 --rate 0.5 --target-fer 2e-2 --iterations 20 --workers 1"
+SMALL = {"length": 96, "rate": 0.5, "lifting": 8, "target_fer": 2e-2, "decoder": DECODER}
+WORDS = "design --length 96 --rate 0.5 --lifting 8 --target-fer 2e-2 --iterations 20 --workers 1"
 
 
 def specification(target, **channel):
@@ -52,7 +52,7 @@ def array_code(spec):
 def whole(tmp_path_factory):
     """A design on one worker, and the state in which its search ended."""
     path = tmp_path_factory.mktemp("design") / "search.json"
-    code = qcldpc.design_code(**SMALL, budget=0.05, workers=1, resume=path).code
+    code = qcldpc.design_code(**SMALL, budget=0.07, workers=1, resume=path).code
     return code, json.loads(path.read_text())["state"]
 
 
@@ -61,7 +61,7 @@ def test_a_budget_gives_one_code_on_any_workers(whole, where):
     if "ray" in where:
         pytest.importorskip("ray")
     assert all(whole[1]["spent"]) and whole[1]["finalists"][0]["measured"]
-    assert qcldpc.design_code(**SMALL, budget=0.05, **where).code.digest == whole[0].digest
+    assert qcldpc.design_code(**SMALL, budget=0.07, **where).code.digest == whole[0].digest
 
 
 KILLED = """
@@ -82,7 +82,7 @@ def test_a_killed_design_leaves_its_best_code_and_goes_on_with_a_larger_budget(w
     )
     assert killed.returncode == 9 and qcldpc.load_code("best.json").sent == 96
     assert json.loads(path.read_text())["state"]["rounds"] == 2 < whole[1]["rounds"]
-    cli(*words, "--budget", 0.05)
+    cli(*words, "--budget", 0.07)
     assert json.loads(text := path.read_text())["state"] == whole[1]
     assert qcldpc.load_code("best.json").digest == whole[0].digest
     assert cli(*words, "--reads", 1).refused("another request or seed") and path.read_text() == text
@@ -101,7 +101,7 @@ def test_a_design_beats_random_liftings_of_its_base(whole):
 
 
 def test_every_constraint_is_met_at_once_with_reads_and_an_outer_code():
-    limits = {"lifting": 8, "max_column_weight": 4, "no_sums": True, "no_puncturing": True, "encodable": True}
+    limits = {"max_column_weight": 4, "no_sums": True, "no_puncturing": True, "encodable": True}
     found = qcldpc.design_code(**SMALL, **limits, reads=3, outer_t=1, budget=0.005)
     code, h = found.code, lifted.expand(found.code.exponents, 8)
     assert (code.lifting, code.n, code.sent) == (8, 96, 96) and h.sum(axis=0).max() <= 4
@@ -171,11 +171,12 @@ def test_a_measurement_that_sees_no_failure_lowers_the_level_and_is_made_again()
 @pytest.mark.parametrize(("dimension", "fitted"), [(1000, "bend"), (16_000, "slope")])
 def test_a_waterfall_passes_through_a_measured_point(dimension, fitted):
     usual = Waterfall.usual(2, dimension)
-    found = bent_through(usual, level := usual.level(1e-9), 1e-7)
+    found = bent_through(usual, level := usual.level(1e-9), 1e-7, 0.2)
     assert found.fer(level) == pytest.approx(1e-7, rel=1e-3, abs=0) and found.level(1e-7) == pytest.approx(
         level
     )
-    assert found._replace(**{fitted: getattr(usual, fitted)}) == usual
+    assert found.level(0.2) == pytest.approx(usual.level(0.2))
+    assert [name for name in ("slope", "bend") if getattr(found, name) != getattr(usual, name)] == [fitted]
 
 
 def test_sets_without_enough_information_bits_count_little_where_only_those_count():
