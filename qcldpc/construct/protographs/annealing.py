@@ -3,8 +3,8 @@
     threshold at so many iterations + caution * crowding + a charge for blocks too full to avoid 4-cycles.
 
 The threshold alone would favour variables of degree two, and the light words that come with them. How much
-caution pays depends on the length, the decoder and the target, so a design tries several values. A threshold
-may also have a ceiling, past which it costs more.
+caution pays depends on the length, the decoder and the target, so a design tries several values. The
+threshold at the decoder's own limit may also have a ceiling.
 """
 
 import math
@@ -40,8 +40,9 @@ class Objective(NamedTuple):
     least_degree: int
     most_degree: int
     most_edges: int
-    #: Each dB by which the threshold passes this Eb/N0 costs `penalty` more.
+    #: Each dB by which the threshold at `limit` iterations passes this Eb/N0 costs `penalty`.
     ceiling: float = math.inf
+    limit: int = 100
     penalty: float = 0.0
 
 
@@ -176,6 +177,15 @@ def _fits(counts: np.ndarray, frame: Frame, most_edges: int) -> bool:
     return total <= most_edges
 
 
+@inline
+def _past_ceiling(table: np.ndarray, edges: Edges, objective: Objective, most: float) -> float:
+    """The charge in dB, for a threshold that is at `most` that."""
+    ceiling, limit = objective.ceiling, objective.limit
+    if most <= ceiling or evolve(table, edges, channel_mean(ceiling), limit, np.zeros((0, 0, 0))):
+        return 0.0
+    return objective.penalty * (threshold_between(table, edges, limit, ceiling, most) - ceiling)
+
+
 @kernel
 def _anneal(
     table: np.ndarray,
@@ -194,7 +204,7 @@ def _anneal(
     counts, no_trace = best.copy(), np.zeros((0, 0, 0))
     spare = Edges(blank.rows.copy(), blank.columns.copy(), blank.height, blank.sent, blank.present)
     edges, cost, least, threshold = _list_edges(counts, blank), _UNTRIED, _UNTRIED, _HIGHEST
-    caution, ceiling, penalty = objective.caution, objective.ceiling, objective.penalty
+    caution = objective.caution
     for step in range(len(draws)):
         _move(counts, edges, draws[step], step > 0)
         allowed = cost - hot * _COLD ** (step / len(draws)) * math.log(1 - draws[step, 4])
@@ -203,8 +213,7 @@ def _anneal(
             rest = _faults(tried, lifting, objective)
             if rest < 1 or rest < allowed - least + 2 or threshold == _HIGHEST:
                 rest += caution * max(crowding(tried, lifting, objective.weight), _RARE * caution)
-                high = allowed - rest
-                high = min(high, (high + penalty * ceiling) / (1 + penalty), _HIGHEST)
+                high = min(allowed - rest, _HIGHEST)
                 if high == _HIGHEST or evolve(
                     table, tried, channel_mean(high), objective.iterations, no_trace
                 ):
@@ -214,12 +223,11 @@ def _anneal(
                     ):
                         low = _LOWEST
                     reached = threshold_between(table, tried, objective.iterations, low, high)
-                    edges, cost = (
-                        _list_edges(counts, blank),
-                        reached + penalty * max(reached - ceiling, 0) + rest,
-                    )
-                    if cost < least:
-                        best[:], least, threshold = counts, cost, reached
-                    continue
+                    total = reached + rest + _past_ceiling(table, tried, objective, reached)
+                    if total <= allowed:
+                        edges, cost = _list_edges(counts, blank), total
+                        if cost < least:
+                            best[:], least, threshold = counts, cost, reached
+                        continue
         _move(counts, edges, draws[step], -(step > 0))
     return threshold

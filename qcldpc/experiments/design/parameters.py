@@ -36,7 +36,7 @@ def first_parameters(spec: Specification, like: Code | None) -> list[Parameters]
     found = [Parameters(usual)]
     if not spec.request.no_puncturing:
         hidden = Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 6), 1, 1, 16)
-        found += [hidden._replace(tail=0.3, iterations=0.8), hidden._replace(tail=0.15)]
+        found += [hidden._replace(tail=0.3, iterations=0.7), hidden._replace(tail=0.15)]
     for shape, counts in known_protographs(spec.length, spec.dimension, like):
         if spec.admits(shape, np.zeros((1, 1))):  # the annealing mends the rest
             sent = with_punctured(shape, -shape.punctured)._replace(punctured=0)
@@ -62,7 +62,7 @@ def random_parameters(spec: Specification, rng: np.random.Generator) -> Paramete
         most_degree=int(rng.choice([8, 12, 16, 24])),
         core=float(rng.random() < 0.85),
         tail=max(rng.uniform(-0.05, 0.42), 0) * hidden,
-        iterations=_log_uniform(0.7, 1.15, rng),
+        iterations=_log_uniform(0.6, 1.1, rng) if rng.random() < 0.8 else _log_uniform(1.1, 4, rng),
     )
 
 

@@ -142,22 +142,26 @@ def _waterfall_from(threshold: float, spec: Specification) -> Waterfall:
     return usual._replace(ebn0_db=threshold + inverse_q(WATERFALL_FER) / usual.slope)
 
 
+def _limit(spec: Specification) -> int:
+    return min(
+        spec.decoder.iterations * (1 if spec.decoder.schedule == "flooding" else 2), _SEARCH.iterations[1]
+    )
+
+
 def _iterations(spec: Specification, parameters: Parameters) -> int:
     """A threshold at the decoder's own limit favours graphs that decode part by part, like a chain of shorter
     codes. Their curves are shallow. A code works about 1 / sqrt(k) above its threshold, and so needs about
     sqrt(k) iterations there."""
-    limit = spec.decoder.iterations * (1 if spec.decoder.schedule == "flooding" else 2)
     return min(
-        limit,
-        max(round(parameters.iterations * math.sqrt(spec.dimension)), _SEARCH.iterations[0]),
-        _SEARCH.iterations[1],
+        max(round(parameters.iterations * math.sqrt(spec.dimension)), _SEARCH.iterations[0]), _limit(spec)
     )
 
 
-def allowed_threshold(spec: Specification, parameters: Parameters, alike: Sequence[Candidate]) -> float:
+def allowed_threshold(spec: Specification, alike: Sequence[Candidate]) -> float:
     """That of a protograph that would just not trail the reference code, if it fared as those `alike` do."""
-    iterations = _iterations(spec, parameters)
-    gaps = [each.waterfall.ebn0_db - threshold_of(each.shape, each.base.counts, iterations) for each in alike]
+    gaps = [
+        each.waterfall.ebn0_db - threshold_of(each.shape, each.base.counts, _limit(spec)) for each in alike
+    ]
     return spec.reference_db + CANDIDATE.allowed_db - median(gaps) if gaps else math.inf
 
 
@@ -177,6 +181,7 @@ def _objective(spec: Specification, parameters: Parameters) -> Objective:
         most,
         edges,
         spec.ceiling_db,
+        _limit(spec),
         CANDIDATE.penalty,
     )
 

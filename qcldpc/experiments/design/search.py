@@ -118,7 +118,7 @@ def next_kind(spec: Specification, state: State) -> int:
     """A measurement is long, so it waits until its share can pay for it."""
     unmeasured = any(not each.measured for each in state.candidates)
     ahead = (state.last_measurement or expected_seconds(_as_of(spec, state))) if unmeasured else math.inf
-    due = np.add(state.spent, [0, 1, ahead]) / _SEARCH.shares
+    due = np.add(state.spent, [0, 0, ahead]) / _SEARCH.shares
     return int(due.argmin()) if state.candidates else DRAFTING
 
 
@@ -190,7 +190,7 @@ def _drafts(
     bar = min([min(costs, default=math.inf) + _SEARCH.behind_db, *last])
     tasks = []
     for each, alike in chosen:
-        ceiling = allowed_threshold(spec, each, alike) + rng.normal(0, _SEARCH.ceiling_db)
+        ceiling = allowed_threshold(spec, alike) + rng.normal(0, _SEARCH.ceiling_db)
         tasks.append(
             (draft, spec._replace(ceiling_db=ceiling), each, state.scale, int(rng.integers(2**48)), bar)
         )

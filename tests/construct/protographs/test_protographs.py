@@ -103,7 +103,7 @@ def test_a_ceiling_holds_the_threshold_down_whatever_the_caution():
     shape, taste = Shape(6, 12, 50, 0, 0), TASTE._replace(caution=4.0)
     free, held = (
         anneal(shape, free_frame(shape)[0], each, 3000, np.random.default_rng(0))
-        for each in (taste, taste._replace(ceiling=0.8, penalty=30.0))
+        for each in (taste, taste._replace(ceiling=0.8, penalty=30.0, limit=taste.iterations))
     )
     assert held.threshold < 0.82 < free.threshold - 0.1
     assert threshold_of(shape, held.counts, taste.iterations) == pytest.approx(held.threshold, abs=0.005)

@@ -52,7 +52,7 @@ def array_code(spec):
 def whole(tmp_path_factory):
     """A design on one worker, and the state in which its search ended."""
     path = tmp_path_factory.mktemp("design") / "search.json"
-    code = qcldpc.design_code(**SMALL, budget=0.07, workers=1, resume=path).code
+    code = qcldpc.design_code(**SMALL, budget=0.04, workers=1, resume=path).code
     return code, json.loads(path.read_text())["state"]
 
 
@@ -61,7 +61,7 @@ def test_a_budget_gives_one_code_on_any_workers(whole, where):
     if "ray" in where:
         pytest.importorskip("ray")
     assert all(whole[1]["spent"]) and whole[1]["finalists"][0]["measured"]
-    assert qcldpc.design_code(**SMALL, budget=0.07, **where).code.digest == whole[0].digest
+    assert qcldpc.design_code(**SMALL, budget=0.04, **where).code.digest == whole[0].digest
 
 
 KILLED = """
@@ -78,11 +78,11 @@ runpy.run_module("qcldpc", run_name="__main__")
 def test_a_killed_design_leaves_its_best_code_and_goes_on_with_a_larger_budget(whole, cli, tmp_path):
     words, path = f"{WORDS} --resume search.json -o best.json --json".split(), tmp_path / "search.json"
     killed = subprocess.run(
-        [sys.executable, "-c", KILLED, *words, "--budget", "0.02"], cwd=tmp_path, check=False
+        [sys.executable, "-c", KILLED, *words, "--budget", "0.038"], cwd=tmp_path, check=False
     )
     assert killed.returncode == 9 and qcldpc.load_code("best.json").sent == 96
     assert json.loads(path.read_text())["state"]["rounds"] == 2 < whole[1]["rounds"]
-    cli(*words, "--budget", 0.07)
+    cli(*words, "--budget", 0.04)
     assert json.loads(text := path.read_text())["state"] == whole[1]
     assert qcldpc.load_code("best.json").digest == whole[0].digest
     assert cli(*words, "--reads", 1).refused("another request or seed") and path.read_text() == text
@@ -90,13 +90,18 @@ def test_a_killed_design_leaves_its_best_code_and_goes_on_with_a_larger_budget(w
     assert cli(*words).refused("damaged")
 
 
-def test_a_design_beats_random_liftings_of_its_base(whole):
-    code = whole[0]
+def test_a_design_beats_random_liftings_of_its_base():
+    request = DesignRequest(length=102, rate=0.5, lifting=17, target_fer=1e-4)
+    spec, state = read_specification(request, None, DECODER, Transmission()), State()
+    with open_pool(1, None) as pool:
+        while sum(state.spent) < 2:
+            state = run_here(next_round(spec, None, state, pool))
+    code = state.best.code()
     others = [
         qcldpc.construct_code(like=code, method="random", girth=4, seed=seed, workers=1).code
         for seed in range(3)
     ]
-    own, *random = qcldpc.sweep([code, *others], 4.5, decoder=DECODER, min_errors=400)
+    own, *random = qcldpc.sweep([code, *others], 5, decoder=DECODER, min_errors=150)
     assert all(own.fer_high < each.fer_low for each in random)
 
 
