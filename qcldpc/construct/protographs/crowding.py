@@ -17,7 +17,7 @@ from qcldpc.lanes.kernels import kernel
 #: Fitted: the published protographs settle in half these iterations, to this relative change of `up`.
 _ITERATIONS, _SETTLED = 100, 0.005
 #: Above that of any protograph on which the iteration settles.
-UNSETTLED = 5.0
+_UNSETTLED = 5.0
 
 
 @kernel
@@ -50,4 +50,4 @@ def crowding(edges: Edges, lifting: int, weight: float) -> float:
             up[edge] = min(max(up[edge] * math.sqrt(math.sqrt(wanted / paired)), 1e-30), 1e3)
         if change < 2 * _SETTLED * pairs:
             return (ones - pairs) * lifting / weight - math.log(price)
-    return UNSETTLED
+    return _UNSETTLED

@@ -49,7 +49,7 @@ def _log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
 
 
 def random_parameters(spec: Specification, rng: np.random.Generator) -> Parameters:
-    """Fitted to codes of 576 to 2,048 bits. With a reference code, the ceiling bounds what caution costs."""
+    """Fitted to codes of 576 to 1,944 bits. With a reference code, the ceiling bounds what caution costs."""
     odds = np.minimum([shape.rows for shape in spec.shapes], 8) ** 2.0
     shape = spec.shapes[rng.choice(len(odds), p=odds / odds.sum())]
     hidden = rng.random() < 0.7 and not spec.request.no_puncturing
