@@ -30,6 +30,12 @@ def free_frame(shape: Shape) -> tuple[Frame, Pattern]:
     return Frame(least, least + 1 + (shape.lifting >= _TWO_EDGES) + (shape.lifting >= _THREE_EDGES)), {}
 
 
+def _holding(frame: Frame, pattern: Pattern) -> tuple[Frame, Pattern]:
+    for block in pattern:
+        frame.least[block] = frame.most[block] = 1
+    return frame, pattern
+
+
 def encodable_frame(shape: Shape, core: int, tail: int) -> tuple[Frame, Pattern]:
     """`core` and `tail` count rows. A core of fewer than three is left out."""
     (frame, pattern), rows, first = free_frame(shape), shape.rows, shape.columns - shape.rows
@@ -44,18 +50,14 @@ def encodable_frame(shape: Shape, core: int, tail: int) -> tuple[Frame, Pattern]
             pattern |= {(row, column): 0, (inside[core // 2], column): None, (inside[-1], column): 0}
         else:
             pattern |= {(row - 1, first + row): 0, (row, first + row): 0}
-    for block in pattern:
-        frame.least[block] = frame.most[block] = 1
-    return frame, pattern
+    return _holding(frame, pattern)
 
 
 def gap_frame(shape: Shape, gap: int) -> tuple[Frame, Pattern]:
     frame, side = free_frame(shape)[0], shape.rows - gap
     frame.most[:side, -side:] *= np.tri(side, k=-1, dtype=np.int64)
     pattern: Pattern = {(row, shape.columns - side + row): 0 for row in range(side)}
-    for block in pattern:
-        frame.least[block] = frame.most[block] = 1
-    return frame, pattern
+    return _holding(frame, pattern)
 
 
 def has_full_rank(matrix: sparse.csr_array) -> bool:

@@ -101,20 +101,17 @@ def _lifted(
     shape = with_punctured(parameters.shape, parameters.punctured)
     if shape.columns - shape.rows <= shape.punctured:
         return None
-    frame, pattern = _frame(spec, shape, parameters)
-    objective, moves = _objective(spec, parameters), 1 + int(_SEARCH.moves * parameters.moves * spec.effort)
     start = None if parameters.start is None else np.array(parameters.start)
-    if spec.request.no_sums or shape.rows >= _SEARCH.rows_without_sums:
-        allowed = 1 if spec.request.no_sums or start is None else np.maximum(start, 1)
-        frame = frame._replace(most=np.minimum(frame.most, allowed))
+    frame, pattern = _frame(spec, shape, parameters)
+    frame = _without_new_sums(spec, frame, start)
+    objective, moves = _objective(spec, parameters), 1 + int(_SEARCH.moves * parameters.moves * spec.effort)
     work.annealing(moves, objective.most_edges)
     protograph = anneal(shape, frame, objective, moves, rng, start)
     if protograph is None or not spec.admits(shape, protograph.counts):
         return None
     gap = spec.request.gap
-    if (
-        counts := with_solvable_gap(shape, protograph.counts, gap, rng) if gap else protograph.counts
-    ) is None:
+    counts = with_solvable_gap(shape, protograph.counts, gap, rng) if gap else protograph.counts
+    if counts is None:
         return None
     base = BaseGraph.from_table(edge_table(counts, pattern))
     return Candidate(
@@ -134,6 +131,14 @@ def _frame(spec: Specification, shape: Shape, parameters: Parameters) -> tuple[F
     tail = int(parameters.tail * shape.rows)
     core = round(parameters.core * (shape.rows - tail))
     return encodable_frame(shape, core, tail) if spec.request.encodable else free_frame(shape)
+
+
+def _without_new_sums(spec: Specification, frame: Frame, start: np.ndarray | None) -> Frame:
+    """Unless the base is low and the request allows sums."""
+    if not spec.request.no_sums and len(frame.most) < _SEARCH.rows_without_sums:
+        return frame
+    allowed = 1 if spec.request.no_sums or start is None else np.maximum(start, 1)
+    return frame._replace(most=np.minimum(frame.most, allowed))
 
 
 def _waterfall_from(threshold: float, spec: Specification) -> Waterfall:
@@ -159,10 +164,12 @@ def _iterations(spec: Specification, parameters: Parameters) -> int:
 
 def allowed_threshold(spec: Specification, alike: Sequence[Candidate]) -> float:
     """That of a protograph that would just not trail the reference code, if it fared as those `alike` do."""
-    gaps = [
+    if not alike or spec.reference_db == math.inf:
+        return math.inf
+    margins = [
         each.waterfall.ebn0_db - threshold_of(each.shape, each.base.counts, _limit(spec)) for each in alike
     ]
-    return spec.reference_db + CANDIDATE.allowed_db - median(gaps) if gaps else math.inf
+    return spec.reference_db + CANDIDATE.allowed_db - median(margins)
 
 
 def _objective(spec: Specification, parameters: Parameters) -> Objective:
@@ -174,15 +181,15 @@ def _objective(spec: Specification, parameters: Parameters) -> Objective:
     edges = min(spec.max_ones // parameters.shape.lifting, _SEARCH.most_edges)
     most = min(parameters.most_degree, spec.request.max_column_weight or parameters.most_degree)
     return Objective(
-        parameters.caution,
-        max(weight, 4),
-        _iterations(spec, parameters),
-        max(parameters.least_degree, min((spec.request.gap or 0) + 1, 3)),
-        most,
-        edges,
-        spec.ceiling_db,
-        _limit(spec),
-        CANDIDATE.penalty,
+        caution=parameters.caution,
+        weight=max(weight, 4),
+        iterations=_iterations(spec, parameters),
+        least_degree=max(parameters.least_degree, min((spec.request.gap or 0) + 1, 3)),
+        most_degree=most,
+        most_edges=edges,
+        ceiling=spec.ceiling_db,
+        limit=_limit(spec),
+        penalty=CANDIDATE.penalty,
     )
 
 

@@ -70,7 +70,7 @@ class _Constants(NamedTuple):
     #: Derived from 0.015 dB: the failures that place the reference code's waterfall.
     reference_failures: int = 800
     #: Fitted: waterfalls lie about this far from where their thresholds suggest, so the ceiling varies by it.
-    ceiling_db: float = 0.02
+    ceiling_spread_db: float = 0.02
     most_failed_drafts: int = 60
 
 
@@ -172,25 +172,28 @@ def _drafts(
 ) -> Stages[tuple[State, float]]:
     first = first_parameters(spec, like) if state.drafts < _SEARCH.random_drafts else []
     first = first[max(state.drafts - _SEARCH.quick_drafts, 0) :][:count]
-    #: Each with the candidates that it is likely to resemble.
-    chosen = [(each, state.candidates) for each in first]
+    #: Each with its ceiling: a variation has that of its parent, and the others that of all candidates.
+    usual = allowed_threshold(spec, state.candidates)
+    chosen = [(each, usual) for each in first]
     while len(chosen) < count:
         if (
             state.drafts < _SEARCH.random_drafts
             or not state.candidates
             or rng.random() < _SEARCH.random_share
         ):
-            chosen.append((random_parameters(spec, rng), state.candidates))
+            chosen.append((random_parameters(spec, rng), usual))
         else:
             among = state.finalists if state.finalists and rng.random() < 0.5 else state.candidates
             parent = among[_drawn(among, _SEARCH.parent_rank, rng)]
-            chosen.append((varied_parameters(parent.parameters, spec, rng), [parent]))
+            chosen.append(
+                (varied_parameters(parent.parameters, spec, rng), allowed_threshold(spec, [parent]))
+            )
     costs = [each.cost(spec) for each in state.candidates]
     last = [costs[at] for at in _tiers(state.candidates).get(0, [])[_SEARCH.kept - 1 :]]
     bar = min([min(costs, default=math.inf) + _SEARCH.behind_db, *last])
     tasks = []
-    for each, alike in chosen:
-        ceiling = allowed_threshold(spec, alike) + rng.normal(0, _SEARCH.ceiling_db)
+    for each, allowed in chosen:
+        ceiling = allowed + rng.normal(0, _SEARCH.ceiling_spread_db)
         tasks.append(
             (draft, spec._replace(ceiling_db=ceiling), each, state.scale, int(rng.integers(2**48)), bar)
         )
@@ -207,10 +210,8 @@ def _steps(
     spec: Specification, state: State, count: int, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
     """A candidate that is drawn twice keeps the better of its two steps."""
-    places, candidates = (
-        [_drawn(state.candidates, _SEARCH.step_rank, rng) for _ in range(count)],
-        list(state.candidates),
-    )
+    candidates = list(state.candidates)
+    places = [_drawn(candidates, _SEARCH.step_rank, rng) for _ in range(count)]
     made = yield [(step, candidates[place], spec, int(rng.integers(2**48))) for place in places]
     for place, times in Counter(places).items():
         own = (each for at, (each, _) in zip(places, made, strict=True) if at == place)
