@@ -60,17 +60,19 @@ def measure(
 ) -> Stages[tuple[Candidate, float]]:
     """At the level where it is predicted to reach the target. Also returns the work.
 
-    The level that it then needs is the mean over the measurements of these exponents.
+    Each measurement of the same exponents has twice the work of the last, since a short one misses sets. The
+    level that they need is the mean of all, weighted by that work.
     """
     link, (level, equivalent) = spec.link(candidate.code(), seed), spec.nearest(candidate.model.ebn0_db)
+    times = 2**candidate.measured
     point, sets, updates = yield from rough_floor(
-        link, level, pool, _CALIBRATION.precision, _usual_work(spec)
+        link, level, pool, _CALIBRATION.precision / math.sqrt(times), times * _usual_work(spec)
     )
     (work := Work()).decoding(updates, spec.decoder)
     at_level = replace(candidate, model=candidate.model._replace(ebn0_db=equivalent))
     ((found, seconds),) = yield [(calibrated, at_level, spec, point, sets.support, seed)]
     if found.measured > 1:
-        change = (found.model.ebn0_db - candidate.model.ebn0_db) / found.measured
+        change = (found.model.ebn0_db - candidate.model.ebn0_db) * times / (2 * times - 1)
         found = replace(found, model=found.model._replace(ebn0_db=candidate.model.ebn0_db + change))
     return found, work.seconds + seconds
 

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qcldpc.analyze.distance.permanents import permanent_codewords
 from qcldpc.analyze.sets.beam import beam_from
 from qcldpc.analyze.sets.orbits import orbit_keys
-from qcldpc.analyze.sets.set_list import MAX_SIZE, supports
 from qcldpc.codes.code import Code
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.lifted_graph import LiftedGraph
 from qcldpc.construct.protographs.parity_part import has_full_rank
 from qcldpc.construct.protographs.shapes import Shape
+from qcldpc.construct.protographs.unavoidable import unavoidable_words
 from qcldpc.experiments.design.model import (
     Model,
     SetFers,
@@ -32,7 +31,7 @@ from qcldpc.experiments.design.work import Work
 class _Constants(NamedTuple):
     #: Derived from the 0.1 dB that `--like` allows, less the error of placing both: a waterfall may trail the
     #: reference code's by this many dB.
-    allowed_db: float = 0.07
+    allowed_db: float = 0.08
     #: Fitted: each further dB counts as so many.
     penalty: float = 6
     #: Fitted, at full effort: the failures that place a waterfall, and the edges of all runs that bend it.
@@ -112,6 +111,9 @@ class Candidate:
     def lifted(self) -> LiftedGraph:
         return LiftedGraph(self.base, self.shape, self.exponents)
 
+    def unavoidable_words(self) -> sparse.csr_array:
+        return unavoidable_words(self.base, self.code())
+
     def encodes(self, spec: Specification) -> bool:
         """Only with a gap does that depend on the exponents."""
         return not spec.request.gap or has_full_rank(self.code().matrix)
@@ -120,13 +122,6 @@ class Candidate:
         """What the design minimises, in dB."""
         trailing = max(self.waterfall.ebn0_db - spec.reference_db - CANDIDATE.allowed_db, 0)
         return self.model.ebn0_db + CANDIDATE.penalty * trailing
-
-
-def unavoidable_words(candidate: Candidate) -> sparse.csr_array:
-    """The light words that its base has whatever the exponents are. A tall base has none."""
-    code = candidate.code()
-    words = permanent_codewords(code, most_minors=20_000) if candidate.shape.rows <= 8 else []
-    return supports(sorted((word for word in words if len(word) <= MAX_SIZE), key=len)[:100], code.n)
 
 
 def searched(candidate: Candidate, more: sparse.csr_array, width: int, work: Work) -> Listed:
@@ -140,7 +135,8 @@ def searched(candidate: Candidate, more: sparse.csr_array, width: int, work: Wor
 
 def with_sets(candidate: Candidate, spec: Specification, work: Work) -> Candidate:
     """With the sets that a wide search adds, and the prediction that follows."""
-    found = searched(candidate, unavoidable_words(candidate), math.ceil(CANDIDATE.width * spec.effort), work)
+    work.finding_words()
+    found = searched(candidate, candidate.unavoidable_words(), math.ceil(CANDIDATE.width * spec.effort), work)
     return predicted(replace(candidate, sets=found.sets), spec, work)
 
 

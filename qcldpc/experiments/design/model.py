@@ -39,13 +39,13 @@ WATERFALL_FER = 1e-2
 
 
 class _Constants(NamedTuple):
-    #: Fitted: by then a set has been corrected, or has trapped the decoder.
-    iterations: int = 16
+    #: Fitted to 43 drafts of 1,944 bits: by then a set has been corrected, or has trapped the decoder.
+    iterations: int = 24
     #: Fitted: frames that fail are worse than most, so the rest of the graph is taken to be this much
     #: noisier.
     behind_db: float = 0.1
-    #: Fitted to the floors of the standards' codes: sets that overlap are counted more than once.
-    scale: float = 0.05
+    #: Fitted to drafts of 576 to 1,944 bits. Sets that overlap count more than once, and some are not listed.
+    scale: float = 0.5
     #: Fitted to the steepest of the designed codes, since no curve is predicted to be steeper: Qinv(FER)
     #: first rises by this times sqrt(k) in each dB. The normal approximation's is about 0.15.
     steepness: float = 0.125
@@ -84,6 +84,12 @@ class Waterfall(NamedTuple):
     def usual(cls, ebn0_db: float, dimension: int) -> "Waterfall":
         slope = MODEL.steepness * math.sqrt(dimension)
         return cls(ebn0_db, slope, MODEL.usual_bend * slope * (dimension < MODEL.straight))
+
+    @classmethod
+    def from_threshold(cls, threshold: float, dimension: int) -> "Waterfall":
+        """A guess, on which half of the frames fail at the threshold."""
+        usual = cls.usual(threshold, dimension)
+        return usual._replace(ebn0_db=threshold + inverse_q(WATERFALL_FER) / usual.slope)
 
     def inverse_q(self, ebn0_db: float) -> float:
         past, bend = ebn0_db - self.ebn0_db, self.bend or 1e-9
@@ -258,7 +264,7 @@ def _margins(
                     partner[other], used[row, kind[other]], used[row, kinds[edge]] = sockets, True, True
                 sockets += 1
             parts[at] = 1
-        for iteration in range(MODEL.iterations - 1, -1, -1):
+        for iteration in range(around.means.shape[1] - 1, -1, -1):
             for at in range(len(members)):
                 totals[at] = 0
             for socket in range(sockets):

@@ -28,6 +28,8 @@ class Parameters(NamedTuple):
     moves: float = 1
     #: Those at which the threshold is taken, over the root of k.
     iterations: float = 1
+    #: That of the words that are counted, over the usual one.
+    weight: float = 1
 
 
 def first_parameters(spec: Specification, like: Code | None) -> list[Parameters]:
@@ -35,8 +37,8 @@ def first_parameters(spec: Specification, like: Code | None) -> list[Parameters]
     usual = min(spec.shapes, key=lambda shape: (shape.rows < 6, abs(shape.columns - 24)))
     found = [Parameters(usual)]
     if not spec.request.no_puncturing:
-        hidden = Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 6), 1, 1, 16)
-        found += [hidden._replace(tail=0.3, iterations=0.7), hidden._replace(tail=0.15)]
+        hidden = Parameters(usual, math.ceil(min(usual.rows, usual.columns - usual.rows) / 4), 1.5, 1, 16)
+        found += [hidden._replace(tail=0.25, iterations=0.7), hidden._replace(tail=0.15)]
     for shape, counts in known_protographs(spec.length, spec.dimension, like):
         if spec.admits(shape, np.zeros((1, 1))):  # the annealing mends the rest
             sent = with_punctured(shape, -shape.punctured)._replace(punctured=0)
@@ -52,17 +54,18 @@ def random_parameters(spec: Specification, rng: np.random.Generator) -> Paramete
     """Fitted to codes of 576 to 1,944 bits. With a reference code, the ceiling bounds what caution costs."""
     odds = np.minimum([shape.rows for shape in spec.shapes], 8) ** 2.0
     shape = spec.shapes[rng.choice(len(odds), p=odds / odds.sum())]
-    hidden = rng.random() < 0.7 and not spec.request.no_puncturing
+    hidden = rng.random() < 0.8 and not spec.request.no_puncturing
     most_punctured = max(min(shape.columns - shape.rows, shape.rows) // 2, 1)
     return Parameters(
         shape,
-        punctured=math.ceil(rng.triangular(0, most_punctured / 4, most_punctured)) * hidden,
-        caution=_log_uniform(0.6 if spec.reference_db < math.inf else 0.2, 2.5, rng),
+        punctured=math.ceil(rng.triangular(0, most_punctured / 2, most_punctured)) * hidden,
+        caution=_log_uniform(1 if spec.reference_db < math.inf else 0.3, 3, rng),
         least_degree=int(rng.choice([1, 2, 3], p=[0.85, 0.1, 0.05] if hidden else [0.25, 0.5, 0.25])),
         most_degree=int(rng.choice([8, 12, 16, 24])),
         core=float(rng.random() < 0.85),
-        tail=max(rng.uniform(-0.05, 0.42), 0) * hidden,
+        tail=max(rng.triangular(-0.05, 0.22, 0.42), 0) * hidden,
         iterations=_log_uniform(0.6, 1.1, rng) if rng.random() < 0.8 else _log_uniform(1.1, 4, rng),
+        weight=_log_uniform(0.7, 1.3, rng) if rng.random() < 0.8 else _log_uniform(0.3, 0.7, rng),
     )
 
 

@@ -37,6 +37,7 @@ _PARAMETERS = {
         "start",
         "moves",
         "iterations",
+        "weight",
     )
 }
 #: These do not change the course of a search.

@@ -5,8 +5,9 @@ to be the best. The kind that has had the least work for its share goes next.
 
 A draft cannot beat a code whose exponents have long been optimised. So a candidate competes only within its
 *tier*, with those that have had about as many steps, and each tier gets as many steps as any other (Hornby's
-age layers, 2006). The winner is the best that has been measured. The least of many estimates tends to be a
-lucky one, so it is measured again as they add up.
+age layers, 2006). Predictions tend to be too good until a measurement corrects them, so the candidates that
+have had one form a tier of their own. The winner is the best that has been measured. The least of many
+estimates tends to be a lucky one, so it is measured again as they add up, each time with twice the work.
 
 No round knows the budget, the clock or the workers, so a search that goes on from a saved one is the search
 that a larger budget would have made.
@@ -27,8 +28,9 @@ from qcldpc.experiments.design.calibration import expected_seconds, measure
 from qcldpc.experiments.design.candidate import Candidate, predicted
 from qcldpc.experiments.design.lifting import step
 from qcldpc.experiments.design.model import MODEL, Waterfall, bend_waterfall, place_waterfall
+from qcldpc.experiments.design.objective import allowed_threshold
 from qcldpc.experiments.design.parameters import first_parameters, random_parameters, varied_parameters
-from qcldpc.experiments.design.protographs import allowed_threshold, draft
+from qcldpc.experiments.design.protographs import draft
 from qcldpc.experiments.design.specification import Specification
 from qcldpc.experiments.design.work import Work
 from qcldpc.workers.pool import Pool
@@ -57,10 +59,10 @@ class _Constants(NamedTuple):
     #: Fitted to designs of 576 and 1,944 bits, whose steps gained at most 0.4 dB: none is kept this far
     #: behind the best.
     behind_db: float = 0.5
-    #: Derived from the standard error of one measurement: a code measured m times counts as this over the
-    #: root of m worse, in dB. The winner is measured again each time that all measurements grow this many
-    #: times.
-    luck_db: float = 0.05
+    #: Derived from the standard error of one measurement: a code with the work of m first measurements counts
+    #: as this over the root of m worse, in dB. The winner is measured again each time that all measurements
+    #: grow this many times.
+    luck_db: float = 0.07
     again: int = 4
     #: The first round makes so many drafts, at little effort. Their parameters are then tried again.
     quick_drafts: int = 2
@@ -103,7 +105,7 @@ def _tiers(candidates: Sequence[Candidate]) -> dict[int, list[int]]:
     tiers: dict[int, list[int]] = {}
     for at, each in enumerate(candidates):
         tier = next(tier for tier in itertools.count() if each.steps < _SEARCH.tier_ratio**tier)
-        tiers.setdefault(tier, []).append(at)
+        tiers.setdefault(-1 if each.calibrated else tier, []).append(at)
     return tiers
 
 
@@ -221,10 +223,14 @@ def _steps(
     return state._replace(candidates=candidates), sum(work for _, work in made)
 
 
+def _cautious_cost(spec: Specification, finalist: Candidate) -> float:
+    return finalist.cost(spec) + _SEARCH.luck_db / math.sqrt(2**finalist.measured - 1 or 0.1)
+
+
 def _measurement(
     spec: Specification, state: State, pool: Pool, rng: np.random.Generator
 ) -> Stages[tuple[State, float]]:
-    """Every other one goes to a new protograph, since steps gain less than they are predicted to.
+    """At least every other one goes to a new protograph, since steps gain less than they are predicted to.
 
     The code then has a step at once, or one orbit that the model missed would cost it its place.
     """
@@ -232,14 +238,20 @@ def _measurement(
         chosen = state.finalists[0]
     else:
         waiting = [each for each in state.candidates if not each.measured]
-        chosen = min(waiting, key=lambda each: each.calibrated) if state.measurements % 2 else waiting[0]
+        bar = (
+            _cautious_cost(spec, state.finalists[0])
+            if state.finalists and state.measurements % 2
+            else -math.inf
+        )
+        hopeful = [each for each in waiting if each.calibrated and each.cost(spec) + _SEARCH.luck_db < bar]
+        chosen = min(hopeful or waiting, key=lambda each: each.calibrated)
     found, seconds = yield from measure(chosen, spec, pool, int(rng.integers(2**48)))
 
     def same(each: Candidate) -> bool:
         return each.base == chosen.base and np.array_equal(each.exponents, chosen.exponents)
 
     finalists, count = [found, *itertools.filterfalse(same, state.finalists)], state.measurements + 1
-    finalists.sort(key=lambda each: each.cost(spec) + _SEARCH.luck_db / math.sqrt(each.measured or 0.1))
+    finalists.sort(key=lambda each: _cautious_cost(spec, each))
     state = state._replace(
         finalists=finalists[: _SEARCH.kept],
         measurements=count,

@@ -19,6 +19,7 @@ class _Seconds(NamedTuple):
     #: To weigh the cycles of one edge, times the ones of H.
     weighing: float = 1e-8
     prediction: float = 0.01
+    unavoidable_words: float = 0.05
 
 
 _SECONDS = _Seconds()
@@ -42,3 +43,6 @@ class Work:
 
     def predicting(self) -> None:
         self.seconds += _SECONDS.prediction
+
+    def finding_words(self) -> None:
+        self.seconds += _SECONDS.unavoidable_words

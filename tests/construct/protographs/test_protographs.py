@@ -16,6 +16,7 @@ from qcldpc.construct.protographs.crowding import crowding
 from qcldpc.construct.protographs.parity_part import edge_table, encodable_frame, free_frame
 from qcldpc.construct.protographs.shapes import Shape, fitting_shapes, with_punctured
 from qcldpc.construct.protographs.two_step import prelift
+from qcldpc.construct.protographs.unavoidable import unavoidable_words
 from qcldpc.construct.search.cycle_weights import lift_lightly
 
 REGULAR = BaseGraph.from_table([[[None]] * 6] * 3)
@@ -130,3 +131,16 @@ def test_two_steps_pass_the_cap_of_one():
     codes = [each.lift(lift_lightly(each, 31, 10, rng), 31) for each in larger]
     assert lifted.girth(lifted.expand(base.lift(lift_lightly(base, 93, 10, rng), 93).exponents, 93)) <= 12
     assert max(lifted.girth(lifted.expand(code.exponents, 31)) for code in codes) > 12
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_light_word_in_a_few_rows_of_a_tall_base_is_found_whatever_the_exponents(seed):
+    """Three block columns on the same two block rows hold a word of weight 3! (MacKay and Davey)."""
+    rng, counts, planted = np.random.default_rng(seed), np.zeros((20, 40), int), [7, 19, 33]
+    for column in range(40):
+        counts[[4, 11] if column in planted else rng.choice(20, 4, replace=False), column] = 1
+    base = BaseGraph.from_table(edge_table(counts, {}))
+    code = base.lift(rng.integers(101, size=base.size), 101)
+    words = unavoidable_words(base, code).toarray()
+    assert not (lifted.expand(code.exponents, 101) @ words.T % 2).any()
+    assert (np.flatnonzero(words[0]) // 101).tolist() == np.repeat(planted, 2).tolist()

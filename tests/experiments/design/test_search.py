@@ -13,6 +13,7 @@ from qcldpc.analyze.sets.set_list import supports
 from qcldpc.construct.protographs.base_graph import BaseGraph
 from qcldpc.construct.protographs.known import known_protographs
 from qcldpc.construct.protographs.shapes import Shape
+from qcldpc.experiments.design import saved
 from qcldpc.experiments.design.calibration import calibrated, measure
 from qcldpc.experiments.design.candidate import Candidate, searched, with_sets
 from qcldpc.experiments.design.lifting import local_search
@@ -203,7 +204,7 @@ def test_known_protographs_fit_the_request_with_the_reference_first():
 
 
 def test_a_saved_design_is_refused_once_the_users_channel_is_edited(tmp_path):
-    def saved(gain):
+    def file(gain):
         def llrs(bits, ebn0_db, rate, normals):
             return gain * (1 - 2.0 * bits + normals[0] / 10 ** (ebn0_db / 20))
 
@@ -211,10 +212,10 @@ def test_a_saved_design_is_refused_once_the_users_channel_is_edited(tmp_path):
             tmp_path / "search.json", specification(1e-3, channel=qcldpc.NormalChannel(llrs)), None
         )
 
-    saved(2).write(State(rounds=3))
-    assert saved(2).read().rounds == 3
+    file(2).write(State(rounds=3))
+    assert file(2).read().rounds == 3
     with pytest.raises(qcldpc.InputError, match="another request"):
-        saved(3).read()
+        file(3).read()
 
 
 def test_a_lucky_winner_is_measured_again_and_loses_its_place():
@@ -240,3 +241,27 @@ def test_drafts_keep_their_places_beside_better_codes_that_have_had_more_steps()
     state = State(rounds=1, spent=(0, 0.5, 0.5), candidates=old)
     after = run_here(next_round(spec, None, state, None))
     assert [each.steps for each in after.candidates][:6] == [20] * 5 + [0]
+
+
+def test_a_measured_protograph_keeps_its_place_among_drafts_with_better_predictions():
+    spec = specification(2e-2)
+    start = array_code(spec)
+    drafts = [replace(start, model=start.model._replace(ebn0_db=at)) for at in np.linspace(1, 1.1, 6)]
+    known = replace(start, calibrated=True, model=start.model._replace(ebn0_db=1.3))
+    state = State(rounds=1, spent=(0, 0.5, 0.5), candidates=[*drafts, known])
+    assert run_here(next_round(spec, None, state, None)).candidates == [*drafts[:5], known]
+
+
+def test_a_design_that_was_saved_with_fewer_parameters_is_read(tmp_path, monkeypatch):
+    spec, write = specification(1e-3), saved._write_candidate
+
+    def older(candidate):
+        held = write(candidate)
+        del held["parameters"]["iterations"], held["parameters"]["weight"], held["model"][4]
+        return held
+
+    monkeypatch.setattr(saved, "_write_candidate", older)
+    DesignFile(tmp_path / "search.json", spec, None).write(State(candidates=[start := array_code(spec)]))
+    (found,) = DesignFile(tmp_path / "search.json", spec, None).read().candidates
+    assert found.parameters == start.parameters and found.model.corrected is None
+    assert found.code().digest == start.code().digest and (found.sets != start.sets).nnz == 0
