@@ -55,10 +55,12 @@ def named(name: str) -> Code:
     return peg_code(int(name[4:])) if name.startswith("peg-") else qcldpc.load_code(name)
 
 
-def curve(code: Code, seed: int = 0) -> list[qcldpc.FloorPoint]:
-    """As `design` verifies it, without the last narrowing of the interval."""
+def curve(code: Code, seed: int = 0, narrowing: float = 0) -> list[qcldpc.FloorPoint]:
+    """As `design` verifies it, with so many CPU minutes for the last narrowing of the interval."""
     verification = Verification(Link(code, seed=seed, **link), target, store, pool, lambda: None)
     verification.draw(Clock(60 * options.minutes / options.workers))
+    if narrowing:
+        verification.sharpen(Clock(60 * narrowing / options.workers))
     return verification.points
 
 
@@ -103,7 +105,8 @@ def seeds(seed: int) -> None:
             run_jobs([job := StagedJob(next_round(spec, like, state, pool))], pool, Clock(), lambda _: None)
             state = job.value
         file.write(state)
-        print(f"| {seed} | {budget} | {levels(curve(state.best.code(), seed))} |", flush=True)
+        points = curve(state.best.code(), seed, options.narrowing * (budget == BUDGETS[-1]))
+        print(f"| {seed} | {budget} | {levels(points)} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -115,6 +118,7 @@ if __name__ == "__main__":
     parser.add_argument("rows", nargs="+")
     parser.add_argument("--drive", action="store_true")
     parser.add_argument("--minutes", type=float, default=60, help="the most CPU minutes for one curve")
+    parser.add_argument("--narrowing", type=float, default=3, help="further ones, to narrow its interval")
     parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
     options.folder.mkdir(exist_ok=True)
@@ -128,5 +132,9 @@ if __name__ == "__main__":
                 seeds(int(row))
             else:
                 code = named(row)
-                figures = levels(curve(code)) if options.table == "levels" else monte_carlo(code)
+                figures = (
+                    levels(curve(code, 0, options.narrowing))
+                    if options.table == "levels"
+                    else monte_carlo(code)
+                )
                 print(f"| {code.name} | {code.ones} | {figures} |", flush=True)

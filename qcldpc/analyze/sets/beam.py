@@ -1,8 +1,8 @@
 """A beam search for sets with few odd checks.
 
-Every set without leaves can be built from one variable by adding *ears*: paths of new variables that leave
-the set at an odd check and come back to it, close on themselves, or end on a variable of degree one. An ear
-changes the number of odd checks by
+Every dense set can be built from one variable by adding *ears*: paths of new variables that leave the set at
+an odd check and come back to it, close on themselves, or end on a check that has a leaf. An ear changes the
+number of odd checks by
 
     (sum over its variables of (degree - 2)) - 2 (the cycles that it closes).
 
@@ -12,7 +12,9 @@ For each size in turn, the search keeps the orbits of least
 
 and gives each of them its cheapest ears. Dense sets have dense subsets, so a modest width finds most of the
 densest sets of every size. The second term stops the many copies of one shape from crowding out the subsets
-of a rarer and worse one. The search proves nothing; `analyze.trapping` does, at a far higher cost.
+of a rarer and worse one. Sets are built without the variables of degree one (see `leaves`), and an odd check
+that has such a leaf counts for a third. The search proves nothing; `analyze.trapping` does, at a far higher
+cost.
 """
 
 import math
@@ -22,6 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from qcldpc.analyze.sets.leaves import leaves_of_checks, with_leaves
 from qcldpc.analyze.sets.orbits import Symmetry, orbit_key
 from qcldpc.analyze.sets.set_list import SetList, SymmetricGraph
 from qcldpc.codes.graph import DecoderGraph, span
@@ -32,7 +35,10 @@ from qcldpc.workers.stages import Stages
 MAX_BEAM_SIZE = 32
 #: Each size keeps at most this many values of b. Sets further from the densest cause far fewer failures.
 _SPREAD_OF_B = 3
-_MAX_SCORE = 63
+#: First choice: what an odd check adds to a score, and what it adds if it has a leaf. It then helps the
+#: decoder as much as one more wrong bit would, and otherwise as much as several.
+_ODD, _ODD_WITH_LEAF = 3, 1
+_MAX_SCORE = 64 * _ODD - 1
 _FREE_COPIES = 1 / 64
 #: The width's factor for each size. Small sets are cheap to extend, and all others descend from them.
 _WIDTHS = np.interp(np.arange(MAX_BEAM_SIZE + 1), [6, 12, 20], [3, 1, 0.4])
@@ -46,7 +52,10 @@ _IN_SET, _UNSEEN = -1, -2
 
 
 class _Children(NamedTuple):
-    #: A row (a, b, key, shape) and the variables of each set found.
+    #: What each check adds to a score if it is odd, and the sum of that over each variable's checks.
+    odd_costs: np.ndarray
+    variable_costs: np.ndarray
+    #: A row (a, the cost of its odd checks, key, shape) and the variables of each set found.
     facts: np.ndarray
     variables: np.ndarray
     #: For each a: the sets wanted, those held of each score, and the least score that is no longer wanted.
@@ -60,13 +69,15 @@ class _Children(NamedTuple):
 
 
 @inline
-def _glance(graph: DecoderGraph, child: np.ndarray, limit: int, sums: np.ndarray) -> tuple[int, int]:
-    """b, and if that is below `limit` a quick hash of the shape. `sums` is scratch, and all zeros."""
+def _glance(
+    graph: DecoderGraph, child: np.ndarray, costs: np.ndarray, limit: int, sums: np.ndarray
+) -> tuple[int, int]:
+    """The odd checks' cost, and below `limit` a quick hash of the shape. `sums` is scratch, and zero."""
     b, shape = 0, 0
     for variable in child:
         low, high = span(graph.variable_starts, variable)
         for edge in range(low, high):
-            b += 1 - 2 * (sums[0, graph.checks[edge]] & 1)
+            b += costs[graph.checks[edge]] * (1 - 2 * (sums[0, graph.checks[edge]] & 1))
             sums[0, graph.checks[edge]] += 1
     for turn in range(2 if b < limit else 0):
         for variable in child:
@@ -90,11 +101,11 @@ def _offer(
 ) -> None:
     """Keep a set if it is new and among the best of its size."""
     a, row = len(child), out.filled[0]
-    b, shape = _glance(graph, child, out.limits[a], sums)
+    b, shape = _glance(graph, child, out.odd_costs, out.limits[a], sums)
     kind = shape & (len(out.alike) - 1)
     if b >= out.limits[a] or row == len(out.facts):
         return
-    score = b + int(math.log2(1 + out.alike[kind] / (_FREE_COPIES * out.widths[a])))
+    score = b + _ODD * int(math.log2(1 + out.alike[kind] / (_FREE_COPIES * out.widths[a])))
     if score >= out.limits[a]:
         return
     key = orbit_key(symmetry, child)[0]
@@ -137,7 +148,7 @@ def _add_path(child: np.ndarray, size: int, base: int, end: int, parent: np.ndar
 @kernel
 def _add_ears(graph: DecoderGraph, symmetry: Symmetry, sets: np.ndarray, reach: int, out: _Children) -> None:
     """Grow a forest of cheapest paths from each set's odd checks. Where two paths meet, there is an ear."""
-    n, base = graph.n, sets.shape[1]
+    n, base, costs = graph.n, sets.shape[1], out.odd_costs
     parent = np.full(n, _UNSEEN)
     owner, odd, scratch = (
         np.full(graph.m, _UNSEEN),
@@ -161,7 +172,7 @@ def _add_ears(graph: DecoderGraph, symmetry: Symmetry, sets: np.ndarray, reach: 
             for edge in range(graph.variable_starts[variable], graph.variable_starts[variable + 1]):
                 check = graph.checks[edge]
                 if odd[check] and owner[check] == _UNSEEN:
-                    owner[check], b = _IN_SET, b + 1
+                    owner[check], b = _IN_SET, b + costs[check]
                     queued = _enqueue(heads, tails, nodes, after, queued, 0, n + check)
         for cost in range(_COSTS):
             item = heads[cost]
@@ -171,32 +182,31 @@ def _add_ears(graph: DecoderGraph, symmetry: Symmetry, sets: np.ndarray, reach: 
                     check, source = node - n, owner[node - n]
                     for edge in range(graph.check_starts[check], graph.check_starts[check + 1]):
                         other = graph.variables[edge]
-                        if parent[other] == _UNSEEN:
-                            low, high = span(graph.variable_starts, other)
+                        if parent[other] == _UNSEEN and out.variable_costs[other] > _ODD_WITH_LEAF:
                             parent[other], entered_by[other] = source, check
-                            price = min(cost + 1 + 2 * max(high - low - 2, 0), _COSTS - 1)
+                            added = max(out.variable_costs[other] - 2 * costs[check], 0)
+                            price = min(cost + 1 + (2 * added + 1) // _ODD, _COSTS - 1)
                             queued = _enqueue(heads, tails, nodes, after, queued, price, other)
                 elif node < n and (touched < reach or parent[node] == _IN_SET):
                     low, high = span(graph.variable_starts, node)
                     touched += high - low - 1
                     closed = 0
                     for edge in range(low, high):
-                        closed += odd[graph.checks[edge]] and graph.checks[edge] != entered_by[node]
+                        check = graph.checks[edge]
+                        closed += costs[check] * (odd[check] and check != entered_by[node])
                     for edge in range(low, high):
                         check = graph.checks[edge]
-                        if owner[check] == _UNSEEN:
+                        meets = owner[check] != _UNSEEN
+                        if not meets:
                             owner[check] = node
                             price = min(cost + 1, _COSTS - 1)
                             queued = _enqueue(heads, tails, nodes, after, queued, price, n + check)
-                        elif check != entered_by[node] or high - low == 1:
+                        if check != entered_by[node] and (meets or costs[check] == _ODD_WITH_LEAF):
                             size = _add_path(child, base, base, node, parent)
-                            size = _add_path(
-                                child, size, base, owner[check] if high - low > 1 else -1, parent
-                            )
-                            guess = b - 2 * max(closed, min(high - low - 1, 1))
+                            size = _add_path(child, size, base, owner[check], parent)
+                            guess = b - 2 * max(closed, costs[check] * meets)
                             for at in range(base, size):
-                                first, last = span(graph.variable_starts, child[at])
-                                guess += last - first - 2
+                                guess += out.variable_costs[child[at]] - 2 * costs[entered_by[child[at]]]
                             if size <= MAX_BEAM_SIZE and guess < out.limits[size]:
                                 _offer(graph, symmetry, child[:size], scratch, out)
                 item = after[item]
@@ -228,8 +238,15 @@ def _enqueue(
     return item + 1
 
 
-def _no_children(room: int, width: int) -> _Children:
+def _costs(graph: DecoderGraph) -> tuple[np.ndarray, np.ndarray]:
+    """As `_Children` has them."""
+    of_checks = np.where(leaves_of_checks(graph) < 0, _ODD, _ODD_WITH_LEAF)
+    return of_checks, np.diff(np.append(0, np.cumsum(of_checks[graph.checks]))[graph.variable_starts])
+
+
+def _no_children(graph: DecoderGraph, room: int, width: int) -> _Children:
     return _Children(
+        *_costs(graph),
         np.empty((room, 4), np.int64),
         np.empty((room, MAX_BEAM_SIZE), np.int32),
         _WIDTHS * width,
@@ -250,7 +267,7 @@ def dense_children(
     tanner: SymmetricGraph, parents: np.ndarray, counts: np.ndarray | None, width: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The facts and variables of the children worth keeping beside `counts` sets of each a and score."""
-    out = _no_children(min(400 * len(parents) + 4000, 40 * width, 2**18), width)
+    out = _no_children(tanner.graph, min(400 * len(parents) + 4000, 40 * width, 2**18), width)
     out.counts[:] = 0 if counts is None else counts
     _add_ears(tanner.graph, tanner.symmetry, parents, _reach(tanner.graph, parents.shape[1]), out)
     return out.facts[: out.filled[0]].copy(), out.variables[: out.filled[0]].copy()
@@ -279,7 +296,7 @@ def beam_from(
 
     It yields their keys and variables size by size, so that the caller can stop once it has seen enough.
     """
-    graph, out = tanner.graph, _no_children(250 * width + 1000, width)
+    graph, out = tanner.graph, _no_children(tanner.graph, 250 * width + 1000, width)
     _add_ears(graph, tanner.symmetry, roots, _reach(graph, 1), out)
     for size in range(roots.shape[1] + 1, MAX_BEAM_SIZE + 1):
         yield _grow_densest(graph, tanner.symmetry, size, _reach(graph, size), out)
@@ -291,9 +308,9 @@ def _best(facts: np.ndarray, width: float, rng: np.random.Generator) -> tuple[np
     by_shape = np.argsort(facts[firsts, 2], kind="stable")
     shapes, before = facts[firsts[by_shape], 2], np.empty(len(firsts))
     before[by_shape] = np.arange(len(shapes)) - np.searchsorted(shapes, shapes)
-    scores = facts[firsts, 0] + np.log2(1 + before / (_FREE_COPIES * width))
-    order = np.argsort(scores, kind="stable")[: int(width)]
-    return firsts[order], np.minimum(scores[order].astype(np.int64), _MAX_SCORE)
+    costs, crowded = facts[firsts, 0], np.log2(1 + before / (_FREE_COPIES * width))
+    order = np.argsort(costs / _ODD + crowded, kind="stable")[: int(width)]
+    return firsts[order], np.minimum(costs + _ODD * crowded.astype(np.int64), _MAX_SCORE)[order]
 
 
 def beam_search(
@@ -303,14 +320,15 @@ def beam_search(
     rng: np.random.Generator,
     cut_short: Callable[[], bool] = bool,
 ) -> Stages[SetList]:
-    """The densest sets of each size. `shared` is `tanner` as the pool shares it."""
+    """The densest sets of each size, with their leaves. `shared` is `tanner` as the pool shares it."""
     graph, symmetry = tanner.graph, tanner.symmetry
     degrees = np.diff(graph.variable_starts.astype(np.int64))[symmetry.columns].reshape(-1, symmetry.lifting)
     roots = symmetry.columns[symmetry.lifting * np.arange(len(degrees)) + degrees.argmax(axis=1)]
     #: By size: rows (b, key, shape), and the sets.
     held = {a: (np.zeros((0, 3), np.int64), np.zeros((0, a), np.int32)) for a in range(MAX_BEAM_SIZE + 1)}
     order = np.argsort(degrees.max(axis=1) + rng.random(len(degrees)))
-    held[1] = np.column_stack([degrees.max(axis=1), roots, roots])[order], roots[order, None]
+    order = order[degrees.max(axis=1)[order] != 1]
+    held[1] = np.column_stack([_costs(graph)[1][roots], roots, roots])[order], roots[order, None]
     counts = np.zeros((MAX_BEAM_SIZE + 1, _MAX_SCORE + 1), np.int64)
     for size in range(1, MAX_BEAM_SIZE):
         parents = held[size][1][: _NARROWED_WIDTH if cut_short() else None]
@@ -332,7 +350,7 @@ def beam_search(
                 counts[a] = np.bincount(scores, minlength=_MAX_SCORE + 1)
     rows = []
     for a, (facts, sets) in held.items():
-        dense = sets[np.isin(facts[:, 0], np.unique(facts[:, 0])[:_SPREAD_OF_B])]
+        dense = sets[np.isin(b := facts[:, 0] // _ODD, np.unique(b)[:_SPREAD_OF_B])]
         arrays = np.ones(dense.size, np.int32), dense.ravel(), a * np.arange(len(dense) + 1)
         rows.append(sparse.csr_array(arrays, shape=(len(dense), graph.n)))
-    return tanner.describe(sparse.vstack(rows, format="csr"))
+    return tanner.describe(with_leaves(graph, tanner.incidence, sparse.vstack(rows, format="csr")))

@@ -7,13 +7,15 @@ then works on what really fails, whatever the linear model thought of it.
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from qcldpc.analyze.sets.leaves import without_leaves
+from qcldpc.analyze.sets.set_list import supports
 from qcldpc.experiments.design.candidate import Candidate, Listed, predicted, searched
-from qcldpc.experiments.design.model import MODEL, Model, bent_through, place_waterfall, placed_fer
+from qcldpc.experiments.design.model import MODEL, Model, SetFers, bent_through, place_waterfall, placed_fer
 from qcldpc.experiments.design.specification import Specification
 from qcldpc.experiments.design.work import Work
 from qcldpc.experiments.floor import FloorPoint, rough_floor
@@ -90,14 +92,14 @@ def calibrated(
     fer = _CALIBRATION.unseen * spec.target
     if point.fer:
         fer = point.fer * math.sqrt(min(point.fer_high / point.fer, 4)) ** point.lower_bound
-    shares = {(each.a, each.b): each.share for each in point.classes}
     diffuse = max(
-        shares.pop((None, None), 0) * fer, min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer)
+        fer * sum(each.share for each in point.classes if not each.a),
+        min(waterfall.fer(model.ebn0_db), MODEL.least_share * fer),
     )
     waterfall = bent_through(waterfall, model.ebn0_db, diffuse, placed_fer(link))
     on_sets = max(fer - waterfall.fer(model.ebn0_db), _CALIBRATION.seldom * fer)
     if found.fers.sum() > 0:
-        model = _corrected(model, found, {name: share * fer for name, share in shares.items()}, on_sets, fer)
+        model = _corrected(model, found, fer * _shares(candidate, point), on_sets, fer)
     near = abs(math.log(fer / spec.target)) < math.log(_CALIBRATION.near)
     calibrated = replace(candidate, waterfall=waterfall, model=model, sets=found.sets, calibrated=True)
     calibrated = predicted(replace(calibrated, sets=searched(calibrated, sets, 1, work).sets), spec, work)
@@ -105,11 +107,21 @@ def calibrated(
     return replace(calibrated, measured=(candidate.measured + 1) * (near or not moved)), work.seconds
 
 
-def _corrected(model: Model, found: Listed, measured: dict[Any, float], on_sets: float, fer: float) -> Model:
+def _shares(candidate: Candidate, point: FloorPoint) -> np.ndarray:
+    """Those of the model's classes, whose sets have no leaves."""
+    lifted, known = candidate.lifted(), [each for each in point.classes if each.example]
+    examples = without_leaves(
+        lifted.tanner.graph, supports((each.example for each in known), lifted.tanner.graph.n)
+    )
+    classes = SetFers(lifted, candidate.model).of(examples)[2]
+    return np.bincount(classes, [each.share for each in known], math.prod(MODEL.classes)).reshape(
+        MODEL.classes
+    )
+
+
+def _corrected(model: Model, found: Listed, seen: np.ndarray, on_sets: float, fer: float) -> Model:
     """A class that is seldom seen keeps its predicted part of the FER, if that is not much more."""
-    seen, guessed = np.zeros((2, *MODEL.classes))
-    for name, part in measured.items():
-        seen.flat[np.ravel_multi_index(name, MODEL.classes, mode="clip")] += part
+    guessed = np.zeros(MODEL.classes)
     np.add.at(guessed.reshape(-1), found.classes, found.fers)
     change = float(np.clip(on_sets / guessed.sum(), 1 / _CALIBRATION.most_change, _CALIBRATION.most_change))
     guessed, seldom = change * guessed, _CALIBRATION.seldom * fer

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from qcldpc.analyze.sets.beam import beam_from
+from qcldpc.analyze.sets.leaves import without_leaves
 from qcldpc.analyze.sets.orbits import orbit_keys
 from qcldpc.codes.code import Code
 from qcldpc.construct.protographs.base_graph import BaseGraph
@@ -71,8 +72,8 @@ def search_from(
     lifted: LiftedGraph, set_fers: SetFers, roots: np.ndarray, width: int, limit: float, work: Work
 ) -> Listed | None:
     """The dense sets that hold a root, or None once their FER passes the limit."""
-    parts = []
-    for keys, sets in beam_from(lifted.tanner, roots, width):
+    parts, degrees = [], np.diff(lifted.tanner.graph.variable_starts)
+    for keys, sets in beam_from(lifted.tanner, roots[(degrees[roots] > 1).all(axis=1)], width):
         count, size = sets.shape
         work.extending(count, lifted.tanner.graph.m, len(lifted.kinds))
         fers, *facts = set_fers.of_rows(size * np.arange(count + 1), sets.ravel())
@@ -85,6 +86,9 @@ def search_from(
 
 
 def listed(lifted: LiftedGraph, set_fers: SetFers, sets: sparse.csr_array) -> Listed:
+    """Without their leaves, which change with the exponents of edges that close none of their cycles."""
+    sets = without_leaves(lifted.tanner.graph, sets)
+    sets = sets[np.flatnonzero(np.diff(sets.indptr))]
     return Listed(sets, orbit_keys(lifted.tanner.symmetry, sets)[0], *set_fers.of(sets))
 
 

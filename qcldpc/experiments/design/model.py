@@ -45,7 +45,7 @@ class _Constants(NamedTuple):
     #: noisier.
     behind_db: float = 0.1
     #: Fitted to drafts of 576 to 1,944 bits. Sets that overlap count more than once, and some are not listed.
-    scale: float = 0.5
+    scale: float = 0.1
     #: Fitted to the steepest of the designed codes, since no curve is predicted to be steeper: Qinv(FER)
     #: first rises by this times sqrt(k) in each dB. The normal approximation's is about 0.15.
     steepness: float = 0.125

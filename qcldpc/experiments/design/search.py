@@ -64,6 +64,8 @@ class _Constants(NamedTuple):
     #: grow this many times.
     luck_db: float = 0.07
     again: int = 4
+    #: First choice: the scale of new drafts is a running mean over about so many measurements.
+    scale_memory: int = 4
     #: The first round makes so many drafts, at little effort. Their parameters are then tried again.
     quick_drafts: int = 2
     #: Fitted: so many drafts are drawn at random, and then this share.
@@ -91,7 +93,7 @@ class State(NamedTuple):
     #: The best of each tier, and the best that have been measured. Both have the best first.
     candidates: Sequence[Candidate] = ()
     finalists: Sequence[Candidate] = ()
-    #: That of the model, as the mean of the measurements has it. Candidates take it until they are measured.
+    #: That of the model, as the last measurements have it. Candidates take it until they are measured.
     scale: float = MODEL.scale
     reference_db: float | None = None
 
@@ -146,10 +148,18 @@ def next_round(spec: Specification, like: Code | None, state: State, pool: Pool)
     )
 
 
+def _bar(costs: dict[Candidate, float], calibrated: bool) -> float:
+    """Predictions that a measurement has corrected are not comparable with the others."""
+    return (
+        min((costs[each] for each in costs if each.calibrated == calibrated), default=math.inf)
+        + _SEARCH.behind_db
+    )
+
+
 def _kept(spec: Specification, candidates: Sequence[Candidate]) -> list[Candidate]:
     costs = {each: each.cost(spec) for each in candidates}
-    bar = min(costs.values(), default=0) + _SEARCH.behind_db
-    ranked = sorted((each for each in costs if costs[each] <= bar), key=costs.__getitem__)
+    bars = [_bar(costs, calibrated) for calibrated in (False, True)]
+    ranked = sorted((each for each in costs if costs[each] <= bars[each.calibrated]), key=costs.__getitem__)
     return [
         ranked[at] for at in sorted(at for tier in _tiers(ranked).values() for at in tier[: _SEARCH.kept])
     ]
@@ -190,9 +200,9 @@ def _drafts(
             chosen.append(
                 (varied_parameters(parent.parameters, spec, rng), allowed_threshold(spec, [parent]))
             )
-    costs = [each.cost(spec) for each in state.candidates]
-    last = [costs[at] for at in _tiers(state.candidates).get(0, [])[_SEARCH.kept - 1 :]]
-    bar = min([min(costs, default=math.inf) + _SEARCH.behind_db, *last])
+    costs = {each: each.cost(spec) for each in state.candidates}
+    last = [costs[state.candidates[at]] for at in _tiers(state.candidates).get(0, [])[_SEARCH.kept - 1 :]]
+    bar = min([_bar(costs, False), *last])
     tasks = []
     for each, allowed in chosen:
         ceiling = allowed + rng.normal(0, _SEARCH.ceiling_spread_db)
@@ -255,7 +265,7 @@ def _measurement(
     state = state._replace(
         finalists=finalists[: _SEARCH.kept],
         measurements=count,
-        scale=state.scale * (found.model.scale / state.scale) ** (1 / (count + 1)),
+        scale=state.scale * (found.model.scale / state.scale) ** (1 / min(count, _SEARCH.scale_memory)),
         last_measurement=seconds,
     )
     ((mended, stepping),) = yield [(step, found, spec, int(rng.integers(2**48)))]

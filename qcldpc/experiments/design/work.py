@@ -10,7 +10,7 @@ class _Seconds(NamedTuple):
     """Fitted to the processor time of designs of 576 to 18,432 bits."""
 
     #: For an edge update of the decoder, in floating point and in fixed point.
-    update: tuple[float, float] = (1.15e-9, 1e-9)
+    update: tuple[float, float] = (1.15e-9, 0.5e-9)
     #: For each set that a beam extends, times the ones of H over the root of its checks, and for each size.
     extension: float = 0.11e-6
     size: float = 4e-5

@@ -6,6 +6,7 @@ from qcldpc import Code, load_code, trapping_sets
 from qcldpc.analyze.orbits import shifts
 from qcldpc.analyze.sets.beam import beam_search
 from qcldpc.analyze.sets.copies import find_copies
+from qcldpc.analyze.sets.leaves import without_leaves
 from qcldpc.analyze.sets.search import SetSearch, symmetric_graph
 from qcldpc.experiments.monte_carlo.failures import _judge
 from qcldpc.workers.stages import run_here
@@ -93,3 +94,16 @@ def test_the_beam_follows_its_seed_and_names_its_limits():
     short.tanner, long.tanner = tanner, symmetric_graph(load_code("dvbs2-16200-7200"))
     assert not short.limits(1) and short.limits(6) == ["the beam is at its greatest width"]
     assert long.limits(1) == ["the code is too long for information sets"]
+
+
+def test_the_beam_finds_every_small_set_of_a_core_and_adds_its_leaves():
+    """Tanner's code, with a further check on each of its first 31 bits that ends on a new bit."""
+    table = [[*row, -1] for row in TANNER.exponents] + [[0, -1, -1, -1, -1, 0]]
+    tanner, exact = symmetric_graph(Code(table, 31)), trapping_sets(TANNER, 8, 2, workers=1)
+    cores = [np.array(orbit.variables) for orbit in exact.orbits]
+    whole = tanner.listed(np.append(core, core[core < 31] + 155) for core in cores)
+    found = run_here(beam_search(tanner, tanner, 150, np.random.default_rng(0)))
+    assert set(whole.b) == {2} and whole.a.max() > 8 and set(whole.key) <= set(found.key)
+    assert not ((tanner.incidence[93:] @ found.support.T).toarray() % 2).any()
+    bare = without_leaves(tanner.graph, whole.support)
+    assert tanner.describe(bare).key.tolist() == tanner.listed(cores).key.tolist()

@@ -160,7 +160,7 @@ def test_a_measurement_corrects_a_model_that_misses_what_fails():
     with open_pool(1, None) as pool:
         far, _ = run_here(measure(blind, spec, pool, 0))
         found, seconds = run_here(measure(far, spec, pool, 1))
-    (point,) = qcldpc.sweep(start.code(), found.model.ebn0_db, decoder=DECODER, min_errors=60)
+    (point,) = qcldpc.sweep(start.code(), found.model.ebn0_db, decoder=DECODER, min_errors=300)
     assert point.fer == pytest.approx(1e-4, rel=0.6, abs=0) and seconds > 0
     worst = searched(found, found.sets, 1, Work()).classes[0]
     assert np.unravel_index(worst, MODEL.classes) == (6, 0)
