@@ -1,5 +1,6 @@
 """What a channel provides."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from functools import partial
@@ -126,8 +127,13 @@ def bpsk_ber(ebn0_db: float) -> float:
     return math.erfc(10 ** (ebn0_db / 20)) / 2
 
 
+@functools.cache
+def _hermite_rule() -> tuple[np.ndarray, np.ndarray]:
+    return np.polynomial.hermite_e.hermegauss(120)
+
+
 def gaussian_capacity(mean: np.ndarray | float) -> np.ndarray:
     """The information in a normal LLR with that mean and twice that variance."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(120)
+    nodes, weights = _hermite_rule()
     means = np.asarray(mean)[..., None]
     return 1 - np.logaddexp(0, -means - np.sqrt(2 * means) * nodes) @ weights / (weights.sum() * math.log(2))

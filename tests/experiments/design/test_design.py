@@ -107,3 +107,7 @@ def test_a_designed_code_of_the_catalogue_meets_its_command(entry):
     like = qcldpc.load_code(words[words.index("--like") + 1])
     assert entry["name"].startswith(f"designed/{code.sent}-{code.k}")
     assert code.sent == like.sent and code.k >= like.k and code.ones <= 1.1 * like.ones
+    if "--encodable" in words:
+        h, m = lifted.expand(code.exponents, code.lifting), code.n - code.k
+        assert code.ones <= like.ones and qcldpc.Code.from_matrix(h[:, -m:]).k == 0
+        assert not np.triu(h[:, -m:], code.lifting + 1).any()
