@@ -120,6 +120,11 @@ def setting(default: Any, help: str, **facts: Any) -> Any:
 
 def declared(group: Any) -> tuple[Setting, ...]:
     """The settings of a `Settings` class, in order."""
+    return _declared(group)
+
+
+@functools.cache
+def _declared(group: Any) -> tuple[Setting, ...]:
     return tuple(
         replace(
             each.metadata["setting"],

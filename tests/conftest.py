@@ -1,4 +1,5 @@
 import fcntl
+import gc
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 from qcldpc.cli.main import main
 
+gc.set_threshold(50_000)  # numba and matplotlib make many objects that live long
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

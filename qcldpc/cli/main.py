@@ -72,7 +72,7 @@ def _run(words: list[str]) -> int:
     app = typer.Typer(
         rich_markup_mode=None, callback=_root, context_settings={"help_option_names": ["-h", "--help"]}
     )
-    for name in COMMANDS:
+    for name in words[:1] if words[0] in COMMANDS else COMMANDS:  # the options of all take a while to build
         app.command(name)(as_command(importlib.import_module(f"qcldpc.cli.{name.replace('-', '_')}").command))
     with warnings.catch_warnings(), showing_remarks():
         warnings.showwarning = lambda message, *_, **__: show_warning(f"warning: {message}")
