@@ -21,6 +21,8 @@ ROWS = [
     ("modulations", "nr-480-36", {4: 6.8e-5}, {"precision": 0.1}),
     ("gains", "wifi-1944-972", {3.59: 1e-9}, {}),
     ("gains", "designed/1944-972", {2.67: 1e-9}, {}),
+    ("encodable", "designed/1944-972-e", {2.51: 1e-9}, {}),
+    ("encodable", "designed/576-288-e", {4.18: 1e-9}, {}),
     ("gains", "wifi-648-540", {6.58: 1e-9}, {}),
     ("gains", "designed/648-540", {5.95: 1e-9}, {}),
     ("gains", "wimax-576-288", {5.18: 1e-9}, {}),
