@@ -1,9 +1,8 @@
 """What a channel provides."""
 
-import functools
 import math
 from abc import ABC, abstractmethod
-from functools import partial
+from functools import cache, partial
 from statistics import NormalDist
 from typing import Any
 
@@ -127,7 +126,7 @@ def bpsk_ber(ebn0_db: float) -> float:
     return math.erfc(10 ** (ebn0_db / 20)) / 2
 
 
-@functools.cache
+@cache
 def _hermite_rule() -> tuple[np.ndarray, np.ndarray]:
     return np.polynomial.hermite_e.hermegauss(120)
 

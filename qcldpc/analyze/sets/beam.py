@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from qcldpc.analyze.sets.leaves import leaves_of_checks, with_leaves
+from qcldpc.analyze.sets.leaves import is_leaf, leaves_of_checks, with_leaves
 from qcldpc.analyze.sets.orbits import Symmetry, orbit_key
 from qcldpc.analyze.sets.set_list import SetList, SymmetricGraph
 from qcldpc.codes.graph import DecoderGraph, span
@@ -297,6 +297,7 @@ def beam_from(
     It yields their keys and variables size by size, so that the caller can stop once it has seen enough.
     """
     graph, out = tanner.graph, _no_children(tanner.graph, 250 * width + 1000, width)
+    roots = roots[~is_leaf(graph)[roots].any(axis=1)]
     _add_ears(graph, tanner.symmetry, roots, _reach(graph, 1), out)
     for size in range(roots.shape[1] + 1, MAX_BEAM_SIZE + 1):
         yield _grow_densest(graph, tanner.symmetry, size, _reach(graph, size), out)
@@ -327,7 +328,7 @@ def beam_search(
     #: By size: rows (b, key, shape), and the sets.
     held = {a: (np.zeros((0, 3), np.int64), np.zeros((0, a), np.int32)) for a in range(MAX_BEAM_SIZE + 1)}
     order = np.argsort(degrees.max(axis=1) + rng.random(len(degrees)))
-    order = order[degrees.max(axis=1)[order] != 1]
+    order = order[~is_leaf(graph)[roots[order]]]
     held[1] = np.column_stack([_costs(graph)[1][roots], roots, roots])[order], roots[order, None]
     counts = np.zeros((MAX_BEAM_SIZE + 1, _MAX_SCORE + 1), np.int64)
     for size in range(1, MAX_BEAM_SIZE):

@@ -10,19 +10,19 @@ from scipy import sparse
 from qcldpc.codes.graph import DecoderGraph
 
 
-def _is_leaf(graph: DecoderGraph) -> np.ndarray:
+def is_leaf(graph: DecoderGraph) -> np.ndarray:
     return np.diff(graph.variable_starts) == 1
 
 
 def leaves_of_checks(graph: DecoderGraph) -> np.ndarray:
     """One leaf of each check, or -1."""
-    leaves, found = np.flatnonzero(_is_leaf(graph)), np.full(graph.m, -1)
+    leaves, found = np.flatnonzero(is_leaf(graph)), np.full(graph.m, -1)
     found[graph.checks[graph.variable_starts[leaves]]] = leaves
     return found
 
 
 def without_leaves(graph: DecoderGraph, sets: sparse.csr_array) -> sparse.csr_array:
-    kept = ~_is_leaf(graph)[sets.indices]
+    kept = ~is_leaf(graph)[sets.indices]
     starts = np.append(0, np.cumsum(kept))[sets.indptr]
     return sparse.csr_array((sets.data[kept], sets.indices[kept], starts), shape=sets.shape)
 

@@ -44,9 +44,9 @@ def _log_weight(counts: np.ndarray) -> float:
 
 
 def _in_circuits(base: BaseGraph, code: Code) -> Iterator[np.ndarray]:
-    table, lifting = code.exponents, code.lifting
+    table, lifting, counts = code.exponents, code.lifting, base.counts
     for columns in _circuits(base):
-        rows = np.flatnonzero(base.counts[:, columns].any(axis=1))
+        rows = np.flatnonzero(counts[:, columns].any(axis=1))
         part = Code([[table[row][column] for column in columns] for row in rows], lifting)
         for word in permanent_codewords(part):
             yield columns[word // lifting] * lifting + word % lifting

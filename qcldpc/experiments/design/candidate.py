@@ -72,8 +72,8 @@ def search_from(
     lifted: LiftedGraph, set_fers: SetFers, roots: np.ndarray, width: int, limit: float, work: Work
 ) -> Listed | None:
     """The dense sets that hold a root, or None once their FER passes the limit."""
-    parts, degrees = [], np.diff(lifted.tanner.graph.variable_starts)
-    for keys, sets in beam_from(lifted.tanner, roots[(degrees[roots] > 1).all(axis=1)], width):
+    parts = []
+    for keys, sets in beam_from(lifted.tanner, roots, width):
         count, size = sets.shape
         work.extending(count, lifted.tanner.graph.m, len(lifted.kinds))
         fers, *facts = set_fers.of_rows(size * np.arange(count + 1), sets.ravel())
