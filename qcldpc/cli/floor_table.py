@@ -115,7 +115,9 @@ def floor_table(points: Sequence["FloorPoint"]) -> Group:
         parts += [Text(f"{level_name(p)}: proved at least {p.fer_bound:.2e}") for p in rows if p.fer_bound]
         if short := [level_name(p) for p in ended if p.stopped != "precision"]:
             parts.append(
-                Text(f"short of the precision at {', '.join(short)}; a longer --time-limit adds samples")
+                Text(
+                    f"short of the precision at {', '.join(short)}; `floor` with a longer --time-limit adds samples"
+                )
             )
         if (deepest := max(rows, key=decibels_of)).read_thresholds:
             thresholds = ", ".join(f"{each:.4g}" for each in deepest.read_thresholds)
