@@ -74,6 +74,11 @@ class _Constants(NamedTuple):
 MODEL = _Constants()
 
 
+def shannon_limit_db(rate: float) -> float:
+    """That of the AWGN channel with any input. A waterfall is first guessed from it."""
+    return 10 * math.log10((4**rate - 1) / (2 * rate))
+
+
 class Waterfall(NamedTuple):
     #: Where it has `WATERFALL_FER`.
     ebn0_db: float

@@ -11,7 +11,7 @@ from qcldpc.construct.protographs.annealing import Frame, Objective, threshold_o
 from qcldpc.construct.protographs.parity_part import Pattern, encodable_frame, free_frame, gap_frame
 from qcldpc.construct.protographs.shapes import Shape
 from qcldpc.experiments.design.candidate import CANDIDATE, Candidate
-from qcldpc.experiments.design.model import Waterfall
+from qcldpc.experiments.design.model import Waterfall, shannon_limit_db
 from qcldpc.experiments.design.parameters import Parameters
 from qcldpc.experiments.design.specification import Specification
 from qcldpc.experiments.required import inverse_q
@@ -78,8 +78,7 @@ def allowed_threshold(spec: Specification, alike: Sequence[Candidate]) -> float:
 def objective_of(spec: Specification, parameters: Parameters) -> Objective:
     """A word of the weight `least` would just reach the target, on a typical waterfall."""
     rate = spec.dimension / spec.length
-    capacity_db = 10 * math.log10((4**rate - 1) / (2 * rate))
-    level = Waterfall.from_threshold(capacity_db + 1, spec.dimension).level(spec.target)
+    level = Waterfall.from_threshold(shannon_limit_db(rate) + 1, spec.dimension).level(spec.target)
     least = (inverse_q(spec.target) + 1) ** 2 / (2 * rate * 10 ** (level / 10))
     usual = min(OBJECTIVE.weight_per_check * (spec.length - spec.dimension), OBJECTIVE.most_weight * least)
     edges = min(spec.max_ones // parameters.shape.lifting, OBJECTIVE.most_edges)

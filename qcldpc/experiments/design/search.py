@@ -27,7 +27,13 @@ from qcldpc.errors import NotFoundError
 from qcldpc.experiments.design.calibration import expected_seconds, measure
 from qcldpc.experiments.design.candidate import Candidate, predicted
 from qcldpc.experiments.design.lifting import step
-from qcldpc.experiments.design.model import MODEL, Waterfall, bend_waterfall, place_waterfall
+from qcldpc.experiments.design.model import (
+    MODEL,
+    Waterfall,
+    bend_waterfall,
+    place_waterfall,
+    shannon_limit_db,
+)
 from qcldpc.experiments.design.objective import allowed_threshold
 from qcldpc.experiments.design.parameters import first_parameters, random_parameters, varied_parameters
 from qcldpc.experiments.design.protographs import draft
@@ -166,7 +172,7 @@ def _kept(spec: Specification, candidates: Sequence[Candidate]) -> list[Candidat
 
 
 def _reference_db(spec: Specification, like: Code, seed: int) -> float:
-    guess = Waterfall.usual(10 * math.log10((4**like.rate - 1) / (2 * like.rate)) + 2, like.k)
+    guess = Waterfall.usual(shannon_limit_db(like.rate) + 2, like.k)
     placed = place_waterfall(spec, link := spec.link(like, seed), guess, _SEARCH.reference_failures, Work())
     # A straight one is placed at a higher FER, so its level depends on its slope.
     return (placed if placed.bend else bend_waterfall(spec, link, placed, lambda _: 0, 2, Work())).ebn0_db
