@@ -114,11 +114,8 @@ def floor_table(points: Sequence["FloorPoint"]) -> Group:
         parts += [Text(f"{level_name(p)}: {warning}", "yellow") for p in ended for warning in p.warnings]
         parts += [Text(f"{level_name(p)}: proved at least {p.fer_bound:.2e}") for p in rows if p.fer_bound]
         if short := [level_name(p) for p in ended if p.stopped != "precision"]:
-            parts.append(
-                Text(
-                    f"short of the precision at {', '.join(short)}; `floor` with a longer --time-limit adds samples"
-                )
-            )
+            advice = "`floor` with a longer --time-limit adds samples"
+            parts.append(Text(f"short of the precision at {', '.join(short)}; {advice}"))
         if (deepest := max(rows, key=decibels_of)).read_thresholds:
             thresholds = ", ".join(f"{each:.4g}" for each in deepest.read_thresholds)
             parts.append(Text(f"{level_name(deepest)}: the thresholds are {thresholds}"))
