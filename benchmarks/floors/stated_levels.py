@@ -22,6 +22,7 @@ ROWS = [
     ("gains", "wifi-1944-972", {3.59: 1e-9}, {}),
     ("gains", "designed/1944-972", {2.67: 1e-9}, {}),
     ("encodable", "designed/1944-972-e", {2.51: 1e-9}, {}),
+    ("encodable", "designed/648-540-e", {5.89: 1e-9}, {}),
     ("encodable", "designed/576-288-e", {4.18: 1e-9}, {}),
     ("gains", "wifi-648-540", {6.58: 1e-9}, {}),
     ("gains", "designed/648-540", {5.95: 1e-9}, {}),
