@@ -34,6 +34,7 @@ ROWS = [
     ("ethernet", "ethernet-2048-1723", {6.1: 1e-12}, ETHERNET),
     ("ethernet", "designed/2048-1728", {5.65: 2.6e-13}, ETHERNET),
     ("ar4ja", "ar4ja-2048-1024", {2.14: 1e-6, 2.72: 1e-9}, {}),
+    ("ar4ja", "designed/2048-1024-7680", {2.57: 1e-9}, {}),
     ("monte-carlo", "wifi-1944-972", {2.25: 7.5e-6}, {}),
     ("monte-carlo", "designed/1944-972", {2.15: 2.0e-6}, {}),
     ("monte-carlo", "wifi-648-540", {5.15: 1.7e-6}, {}),
