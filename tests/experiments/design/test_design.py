@@ -1,6 +1,4 @@
 import json
-from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -106,17 +104,11 @@ def test_a_graph_changed_in_place_is_the_lifted_one():
 @pytest.mark.parametrize("entry", qcldpc.list_codes("designed"), ids=lambda entry: entry["name"])
 def test_a_designed_code_of_the_catalogue_meets_its_command(entry):
     words, code = entry["origin"]["command"].split(), qcldpc.load_code(entry["name"])
-    given, m = dict(pairwise(words)), code.n - code.k
+    like = qcldpc.load_code(words[words.index("--like") + 1])
     assert entry["name"].startswith(f"designed/{code.sent}-{code.k}")
-    if "--like" in given:
-        like = qcldpc.load_code(given["--like"])
-        assert code.sent == like.sent and code.k >= like.k
-        assert code.ones <= int(given.get("--max-ones", like.ones))
-    else:
-        assert code.sent == int(given["--length"]) and code.k >= code.sent * Fraction(given["--rate"])
-    h = lifted.expand(code.exponents, int(given.get("--lifting", code.lifting)))
-    assert h.shape[1] == code.n and h.sum(axis=0).max() <= int(given.get("--max-column-weight", code.n))
+    assert code.sent == like.sent and code.k >= like.k and code.ones <= 1.1 * like.ones
+    assert code.ones <= (int(words[words.index("--max-ones") + 1]) if "--max-ones" in words else like.ones)
     if "--encodable" in words:
-        side = m - int(given.get("--gap", 0)) * code.lifting
-        assert qcldpc.Code.from_matrix(h[:, -m:]).k == 0
-        assert not np.triu(h[:side, -side:], 1 if "--gap" in given else code.lifting + 1).any()
+        h, m = lifted.expand(code.exponents, code.lifting), code.n - code.k
+        assert code.ones <= like.ones and qcldpc.Code.from_matrix(h[:, -m:]).k == 0
+        assert not np.triu(h[:, -m:], code.lifting + 1).any()
